@@ -1,0 +1,1 @@
+//! The implicit epsilon-net of OMNI-VI.

@@ -1,0 +1,1 @@
+//! Two-player zero-sum Markov games: traits, tables and built-in games.

@@ -1,0 +1,1 @@
+//! Reading and writing game tables, matrices, features and policies.

@@ -1,0 +1,1 @@
+//! Incremental inverses, ridge solves and batched quadratic forms.

@@ -1,0 +1,1 @@
+//! Checked solvers for zero-sum matrix games and coarse correlated equilibria.

@@ -1,0 +1,1 @@
+//! The driver of omnivi: budgets, measuring, checkpoints, sweeps and reports.

@@ -1,0 +1,3 @@
+//! Learn, solve and check two-player zero-sum Markov games.
+
+fn main() {}
