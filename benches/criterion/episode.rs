@@ -1,0 +1,3 @@
+//! Timings of the episode.
+
+fn main() {}

@@ -1,0 +1,117 @@
+//! What a player may know of a game without playing it.
+
+use crate::{Actions, Player, State};
+
+/// The public face of a game: legal actions, names and ranges, but no dynamics.
+///
+/// This is all that a learner is given beside its samples.
+pub trait Game: Send + Sync {
+    /// The facts that hold for the whole game.
+    fn info(&self) -> &GameInfo;
+
+    /// The number of legal actions of each player in `state`, the same at every step.
+    ///
+    /// Both are 0 for a state that is not of this game.
+    fn actions(&self, state: &State) -> Actions;
+
+    /// The name of `state` in files. Different states have different names.
+    fn state_name(&self, state: &State) -> String {
+        match state {
+            State::Finite(id) => format!("s{id}"),
+            State::Point(point) => format!("{point:?}"),
+        }
+    }
+
+    /// The name of a legal action in files.
+    fn action_name(&self, _state: &State, _player: Player, action: usize) -> String {
+        action.to_string()
+    }
+
+    /// A plain-text picture of `state`.
+    fn picture(&self, state: &State) -> String {
+        self.state_name(state)
+    }
+}
+
+/// The facts that hold for a whole game. [`GameInfo::new`] claims the least; set what else is true.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct GameInfo {
+    /// The name in summaries.
+    pub name: String,
+    /// Holds the reward of every step.
+    pub rewards: Range,
+    /// Holds the sum of the rewards over any run of consecutive steps, where that is bounded.
+    pub returns: Option<Range>,
+    /// Whether rewards or transitions may depend on the step.
+    pub varies_by_step: bool,
+    /// Whether every state has an idle player.
+    pub turn_based: bool,
+    /// Whether states are [`State::Point`]s, and not [`State::Finite`].
+    pub continuous: bool,
+    /// The most steps that play can last, if it always ends.
+    pub longest: Option<usize>,
+}
+
+impl GameInfo {
+    /// A simultaneous game on finitely many states, which may depend on the step and never end.
+    pub fn new(name: impl Into<String>, rewards: Range) -> Self {
+        Self {
+            name: name.into(),
+            rewards,
+            returns: None,
+            varies_by_step: true,
+            turn_based: false,
+            continuous: false,
+            longest: None,
+        }
+    }
+
+    /// Holds the return with `steps` steps left, whether or not play ends sooner.
+    pub fn return_range(&self, steps: usize) -> Range {
+        let steps = self.longest.map_or(steps, |longest| steps.min(longest)) as f64;
+        let low = steps * self.rewards.low.min(0.0);
+        let high = steps * self.rewards.high.max(0.0);
+        match self.returns {
+            Some(returns) => {
+                Range { low: low.max(returns.low.min(0.0)), high: high.min(returns.high.max(0.0)) }
+            }
+            None => Range { low, high },
+        }
+    }
+}
+
+/// A closed interval.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Range {
+    /// The least value.
+    pub low: f64,
+    /// The greatest value.
+    pub high: f64,
+}
+
+impl Range {
+    /// `high - low`.
+    #[inline]
+    pub fn width(self) -> f64 {
+        self.high - self.low
+    }
+
+    /// The largest absolute value.
+    #[inline]
+    pub fn magnitude(self) -> f64 {
+        self.low.abs().max(self.high.abs())
+    }
+
+    /// Whether `value` is inside. NaN is not.
+    #[inline]
+    pub fn contains(self, value: f64) -> bool {
+        self.low <= value && value <= self.high
+    }
+
+    /// The point of the interval nearest to `value`.
+    #[inline]
+    pub fn clip(self, value: f64) -> f64 {
+        value.max(self.low).min(self.high)
+    }
+}

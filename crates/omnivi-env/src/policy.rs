@@ -1,0 +1,92 @@
+//! Policies and opponents.
+
+use std::collections::BTreeMap;
+
+use crate::{Error, Player, Result, Rng, State, Weights};
+
+/// A Markov policy for one or both players.
+pub trait Policy: Send + Sync {
+    /// Fills `probabilities`, one for each legal action of `player` in `state` at `step`.
+    ///
+    /// Where the policy says nothing it fills in uniform play and returns `false`.
+    fn strategy(&self, step: usize, state: &State, player: Player, probabilities: &mut [f64])
+    -> Result<bool>;
+
+    /// The policy as a table, if it is one.
+    fn table(&self) -> Option<&TablePolicy> {
+        None
+    }
+
+    /// The weights that define the policy, if it is linear.
+    fn weights(&self) -> Option<&Weights> {
+        None
+    }
+}
+
+/// The other player in online play.
+pub trait Opponent: Send {
+    /// Whether [`Opponent::study`] is to be called. That costs a copy of the learner's policy.
+    fn studies(&self) -> bool {
+        false
+    }
+
+    /// Shows the learner's policy before an episode, whenever it has changed.
+    fn study(&mut self, _policy: &dyn Policy) -> Result<()> {
+        Ok(())
+    }
+
+    /// Picks one of the `count` legal actions in `state` at `step`.
+    fn act(&mut self, step: usize, state: &State, count: usize, rng: &mut Rng) -> Result<usize>;
+
+    /// The policy that the opponent follows in this episode, without which regret is unknown.
+    fn policy(&self) -> Option<&dyn Policy> {
+        None
+    }
+}
+
+/// A policy that lists its strategies. An empty one plays uniformly.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct TablePolicy {
+    strategies: BTreeMap<(Option<usize>, u64, Player), Box<[f64]>>,
+}
+
+impl TablePolicy {
+    /// Sets the strategy of `player` in `state` at `step`, or with `None` at every other step.
+    pub fn insert(&mut self, step: Option<usize>, state: u64, player: Player, probabilities: &[f64]) {
+        self.strategies.insert((step, state, player), probabilities.into());
+    }
+
+    /// Every strategy, ordered by step, state and player.
+    pub fn iter(&self) -> impl Iterator<Item = (Option<usize>, u64, Player, &[f64])> {
+        self.strategies.iter().map(|(&(step, state, player), strategy)| (step, state, player, &**strategy))
+    }
+}
+
+impl Policy for TablePolicy {
+    fn strategy(
+        &self,
+        step: usize,
+        state: &State,
+        player: Player,
+        probabilities: &mut [f64],
+    ) -> Result<bool> {
+        let find = |step| self.strategies.get(&(step, state.id()?, player));
+        let Some(strategy) = find(Some(step)).or_else(|| find(None)) else {
+            probabilities.fill(1.0 / probabilities.len() as f64);
+            return Ok(false);
+        };
+        if strategy.len() != probabilities.len() {
+            return Err(Error::Invalid(format!(
+                "the policy is for another game: it has {} actions for {player} in {state:?}, and the game has {}",
+                strategy.len(),
+                probabilities.len()
+            )));
+        }
+        probabilities.copy_from_slice(strategy);
+        Ok(true)
+    }
+
+    fn table(&self) -> Option<&TablePolicy> {
+        Some(self)
+    }
+}

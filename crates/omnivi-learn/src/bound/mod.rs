@@ -1,0 +1,1 @@
+//! A bound on the duality gap from samples alone.
