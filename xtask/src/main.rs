@@ -1,3 +1,57 @@
-//! The project's own tasks: test, tidy, bench and repro.
+//! The project's own tasks. `cargo xtask` lists them.
 
-fn main() {}
+mod experiments;
+mod highs;
+mod python;
+mod shell;
+mod test;
+mod tidy;
+mod tools;
+mod workspace;
+
+use std::process::ExitCode;
+
+use crate::experiments::Kind;
+use crate::tools::Tools;
+use crate::workspace::Workspace;
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+const USAGE: &str = "\
+Usage: cargo xtask TASK
+
+  test [STEP...]              every check, or the named ones
+  tidy                        check the layering of the crates
+  bench [--dry] [FILTER...]   run omnivi beside its peers and print a table of ratios
+  repro [--dry] [FILTER...]   run the experiments, and fail if a claim no longer holds
+
+A FILTER is AREA or AREA/PART, such as `matrix`. With --dry the tables in docs/ stay as they are.
+Tools and peers are installed in $OMNIVI_TOOLS, or else in target/tools.";
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    match run(&arguments) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(arguments: &[String]) -> Result {
+    let (task, rest) = arguments.split_first().map_or(("help", arguments), |(task, rest)| (task, rest));
+    let workspace = Workspace::load()?;
+    let tools = Tools::new(&workspace);
+    match task {
+        "test" => test::run(&workspace, &tools, rest),
+        "tidy" => tidy::run(&workspace),
+        "bench" => experiments::run(Kind::Bench, &workspace, &tools, rest),
+        "repro" => experiments::run(Kind::Repro, &workspace, &tools, rest),
+        "help" | "--help" | "-h" => {
+            println!("{USAGE}");
+            Ok(())
+        }
+        _ => Err(format!("there is no task `{task}`\n\n{USAGE}").into()),
+    }
+}
