@@ -1,0 +1,39 @@
+//! Turning a solver's weights into probabilities.
+
+use crate::{Error, Result};
+
+/// A negative weight within this share of the total is rounding; a larger one is a solver's fault.
+const ROUNDING: f64 = 1e-6;
+
+/// Copies `count` weights into `out`, without negative rounding errors and scaled to sum to 1.
+pub(crate) fn normalise(name: &str, weights: &[f64], count: usize, out: &mut Vec<f64>) -> Result<()> {
+    if weights.len() != count {
+        return Err(Error::Failed(format!(
+            "{name} has {} entries, and the game needs {count}",
+            weights.len()
+        )));
+    }
+    let total: f64 = weights.iter().filter(|weight| **weight > 0.0).sum();
+    if let Some(index) = weights.iter().position(|&weight| !weight.is_finite() || weight < -ROUNDING * total)
+    {
+        return Err(Error::Failed(format!(
+            "entry {} of {name} is {}, which is not a probability",
+            index + 1,
+            weights[index]
+        )));
+    }
+    if total == 0.0 || total.is_infinite() {
+        return Err(Error::Failed(format!("{name} sums to {total}, so it is not a distribution")));
+    }
+    out.clear();
+    out.extend(weights.iter().map(|&weight| if weight > 0.0 { weight / total } else { 0.0 }));
+    Ok(())
+}
+
+/// Makes `out` the distribution over `count` actions that always plays `action`.
+#[inline]
+pub(crate) fn set_pure(out: &mut Vec<f64>, count: usize, action: usize) {
+    out.clear();
+    out.resize(count, 0.0);
+    out[action] = 1.0;
+}

@@ -1,0 +1,120 @@
+//! The last resort: a plain simplex in 106-bit arithmetic, on a problem perturbed to have no ties.
+
+use qd::Quad;
+
+use crate::{Cce, Matrix, Nash, Result, Selection, TOLERANCE};
+
+/// The size of the perturbation: far below the tolerance, and far above the arithmetic's rounding.
+const PERTURBATION: f64 = 1e-14;
+/// A smaller entry is never a pivot.
+const LEAST_PIVOT: f64 = 1e-18;
+/// A smaller reduced cost counts as 0.
+const LEAST_COST: f64 = 1e-14;
+
+/// Solves max Σy subject to (A + 1)y ≤ 1, whose solution and prices are the two strategies.
+pub(super) fn nash(game: Matrix<'_>, answer: &mut Nash) -> Result<()> {
+    let (m, n) = (game.rows(), game.columns());
+    let mut tableau = Tableau::new(m, n, |i, j| match (i < m, j < n) {
+        (true, true) => Quad::from_f64(game.unit(i, j)) + Quad::ONE,
+        (true, false) => Quad::ONE + perturbation(i),
+        (false, _) => -Quad::ONE,
+    });
+    let (column, row) = tableau.solve();
+    answer.set(game, &row, &column, TOLERANCE)
+}
+
+/// Solves max (worth + 1)·σ subject to no gain from a deviation and Σσ ≤ 1, which is tight at the end.
+pub(super) fn cce(first: Matrix<'_>, second: Matrix<'_>, by: Selection<'_>, answer: &mut Cce) -> Result<()> {
+    let (m, n) = (first.rows(), first.columns());
+    let mut tableau = Tableau::new(m + n + 1, m * n, |constraint, cell| {
+        let (i, j) = (cell / n, cell % n);
+        let difference = |a, b| Quad::from_f64(a) - Quad::from_f64(b);
+        match constraint {
+            k if k == m + n => Quad::ONE,
+            k if cell == m * n => perturbation(k),
+            k if k < m => difference(first.unit(k, j), first.unit(i, j)),
+            k if k < m + n => difference(second.unit(i, k - m), second.unit(i, j)),
+            _ => difference(-1.0, by.worth(first, second, i, j)),
+        }
+    });
+    answer.set(first, second, &tableau.solve().0, TOLERANCE)
+}
+
+/// A different small positive number for each index.
+fn perturbation(index: usize) -> Quad {
+    Quad::from_f64(PERTURBATION * (1.0 + ((index + 2) as f64 * 1234.567).sqrt().fract()))
+}
+
+/// A condensed tableau of max c·x subject to Ax ≤ b: b is its last column and −c its last row.
+struct Tableau {
+    cells: Vec<Quad>,
+    /// The variable of each row and of each column. The slacks come after the variables x.
+    basic: Vec<usize>,
+    free: Vec<usize>,
+}
+
+impl Tableau {
+    fn new(m: usize, n: usize, entry: impl Fn(usize, usize) -> Quad) -> Self {
+        let cells = (0..(m + 1) * (n + 1)).map(|cell| entry(cell / (n + 1), cell % (n + 1))).collect();
+        Self { cells, basic: (n..n + m).collect(), free: (0..n).collect() }
+    }
+
+    /// Pivots to the optimum and returns x and the prices. The caller checks them.
+    fn solve(&mut self) -> (Vec<f64>, Vec<f64>) {
+        let (m, n) = (self.basic.len(), self.free.len());
+        for _ in 0..1000 + 50 * (m + n) {
+            let Some(column) = self.entering() else { break };
+            let Some(row) = self.leaving(column) else { break };
+            self.pivot(row, column);
+        }
+        let (mut solution, mut prices) = (vec![0.0; n], vec![0.0; m]);
+        for (i, &variable) in self.basic.iter().enumerate().filter(|(_, variable)| **variable < n) {
+            solution[variable] = self.at(i, n).0;
+        }
+        for (j, &variable) in self.free.iter().enumerate().filter(|(_, variable)| **variable >= n) {
+            prices[variable - n] = self.at(m, j).0;
+        }
+        (solution, prices)
+    }
+
+    fn at(&self, row: usize, column: usize) -> Quad {
+        self.cells[row * (self.free.len() + 1) + column]
+    }
+
+    /// The steepest edge that improves the objective.
+    fn entering(&self) -> Option<usize> {
+        let m = self.basic.len();
+        let length = |j| (0..m).map(|i| self.at(i, j).0.powi(2)).sum::<f64>() + 1.0;
+        (0..self.free.len())
+            .filter(|&j| self.at(m, j).0 < -LEAST_COST)
+            .map(|j| (j, self.at(m, j).0.powi(2) / length(j)))
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|(j, _)| j)
+    }
+
+    fn leaving(&self, column: usize) -> Option<usize> {
+        (0..self.basic.len())
+            .filter(|&i| self.at(i, column).0 > LEAST_PIVOT)
+            .map(|i| (i, self.at(i, self.free.len()) / self.at(i, column)))
+            .min_by(|a, b| (a.1 - b.1).0.total_cmp(&0.0))
+            .map(|(i, _)| i)
+    }
+
+    fn pivot(&mut self, row: usize, column: usize) {
+        let width = self.free.len() + 1;
+        let inverse = Quad::ONE / self.at(row, column);
+        let (before, rest) = self.cells.split_at_mut(row * width);
+        let (pivot_row, after) = rest.split_at_mut(width);
+        pivot_row[column] = Quad::ONE;
+        for entry in pivot_row.iter_mut() {
+            *entry *= inverse;
+        }
+        for other in before.chunks_exact_mut(width).chain(after.chunks_exact_mut(width)) {
+            let factor = std::mem::replace(&mut other[column], Quad::ZERO);
+            for (entry, &pivot) in other.iter_mut().zip(&*pivot_row) {
+                *entry -= factor * pivot;
+            }
+        }
+        std::mem::swap(&mut self.basic[row], &mut self.free[column]);
+    }
+}
