@@ -14,3 +14,20 @@ pub enum Error {
     #[error(transparent)]
     External(Box<dyn std::error::Error + Send + Sync>),
 }
+
+impl Error {
+    #[cold]
+    pub(crate) fn no_episode() -> Self {
+        Self::Invalid("no episode is in play; call `reset` first".into())
+    }
+}
+
+/// "; did you mean `x`?" if one of `known` is a slip of the hand away from `name`, or else nothing.
+pub(crate) fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let distance = |other: &str| strsim::damerau_levenshtein(&name.to_lowercase(), &other.to_lowercase());
+    let nearest = known.into_iter().map(|other| (distance(other), other)).min_by_key(|pair| pair.0);
+    match nearest {
+        Some((distance, other)) if distance <= name.len() / 3 => format!("; did you mean `{other}`?"),
+        _ => String::new(),
+    }
+}

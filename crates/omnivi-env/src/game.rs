@@ -91,6 +91,16 @@ pub struct Range {
 }
 
 impl Range {
+    /// The interval that holds `value` alone.
+    pub(crate) fn point(value: f64) -> Self {
+        Self { low: value, high: value }
+    }
+
+    /// The least interval that holds both.
+    pub(crate) fn join(self, other: Self) -> Self {
+        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
     /// `high - low`.
     #[inline]
     pub fn width(self) -> f64 {

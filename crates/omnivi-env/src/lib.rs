@@ -3,20 +3,31 @@
 //! Player 1 owns the rows and maximises; player 2 owns the columns and minimises. Rewards are
 //! player 1's. Steps count from 1, and actions from 0.
 
+mod environment;
 mod error;
 mod features;
 mod game;
+mod lottery;
+mod model;
+mod model_simulator;
 mod policy;
+mod reach;
 mod rng;
 mod simulator;
 mod state;
+mod table;
 mod weights;
 
+pub use environment::Environment;
 pub use error::{Error, Result};
-pub use features::{Features, Layout};
+pub use features::{Features, Layout, OneHot, TableFeatures};
 pub use game::{Game, GameInfo, Range};
+pub use model::{Model, Next, Outcome, Size, plain_outcomes};
+pub use model_simulator::ModelSimulator;
 pub use policy::{Opponent, Policy, TablePolicy};
+pub use reach::{reachable_by_step, reachable_states};
 pub use rng::Rng;
 pub use simulator::{Simulator, Transition};
 pub use state::{Actions, JointAction, Player, State};
+pub use table::{Row, Table, TableBuilder};
 pub use weights::Weights;

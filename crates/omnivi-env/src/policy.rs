@@ -12,6 +12,11 @@ pub trait Policy: Send + Sync {
     fn strategy(&self, step: usize, state: &State, player: Player, probabilities: &mut [f64])
     -> Result<bool>;
 
+    /// Whether the strategies are the same at every step, so that it can be judged without a horizon.
+    fn is_stationary(&self) -> bool {
+        false
+    }
+
     /// The policy as a table, if it is one.
     fn table(&self) -> Option<&TablePolicy> {
         None
@@ -84,6 +89,10 @@ impl Policy for TablePolicy {
         }
         probabilities.copy_from_slice(strategy);
         Ok(true)
+    }
+
+    fn is_stationary(&self) -> bool {
+        self.strategies.keys().next_back().is_none_or(|key| key.0.is_none())
     }
 
     fn table(&self) -> Option<&TablePolicy> {

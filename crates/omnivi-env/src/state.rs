@@ -77,6 +77,9 @@ pub struct Actions {
 }
 
 impl Actions {
+    /// The counts in a state that is not of the game.
+    pub const NONE: Self = Self { rows: 0, columns: 0 };
+
     /// The count of `player`.
     #[inline]
     pub fn of(self, player: Player) -> usize {

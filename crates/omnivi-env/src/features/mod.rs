@@ -1,6 +1,11 @@
 //! Feature maps φ(x, a, b).
 
-use crate::{Actions, JointAction, Result, State};
+mod listed;
+mod one_hot;
+
+pub use self::listed::TableFeatures;
+pub use self::one_hot::OneHot;
+use crate::{Actions, Error, JointAction, Result, State};
 
 /// A map from a state and a joint action to a vector that is 0 outside one block.
 ///
@@ -32,6 +37,14 @@ pub trait Features: Send + Sync {
 
     /// Whether the values depend on the state alone, and the joint action only picks the block.
     fn is_crossed(&self) -> bool {
+        false
+    }
+
+    /// Whether the game is known to be exactly linear in these features, as the paper assumes.
+    ///
+    /// That includes the norms: with φ divided by [`Features::norm_bound`], ‖θ‖ ≤ √d·max|r| and
+    /// ‖∫V dμ‖ ≤ √d·max|V|. A bound on the gap rests on this claim.
+    fn is_linear(&self) -> bool {
         false
     }
 }
@@ -76,4 +89,12 @@ impl Layout {
     pub fn dimension(self) -> usize {
         self.blocks.saturating_mul(self.block_size)
     }
+}
+
+#[cold]
+pub(crate) fn undefined(state: &State, action: JointAction) -> Error {
+    Error::Invalid(format!(
+        "there are no features for the actions ({}, {}) in {state:?}",
+        action.row, action.column
+    ))
 }

@@ -1,0 +1,3 @@
+//! Tests of tables, built-in games and feature maps.
+
+mod table;
