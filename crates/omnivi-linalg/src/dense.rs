@@ -1,0 +1,80 @@
+//! Matrix products and factorisations, by faer.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt;
+use faer::linalg::matmul::matmul;
+use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::{Accum, Mat, MatMut, MatRef, Par};
+
+use crate::Result;
+use crate::error::{check_length, count_vectors};
+use crate::packed::triangle;
+
+/// The product of each of `vectors` with each of `weights`, all of `size` numbers.
+///
+/// `out` takes the products with the first weight vector, then those with the second, and so on.
+pub fn products(size: usize, vectors: &[f64], weights: &[f64], out: &mut [f64]) -> Result<()> {
+    let count = count_vectors("vectors", vectors.len(), size)?;
+    let sides = count_vectors("weights", weights.len(), size)?;
+    check_length("out", out.len(), count.saturating_mul(sides))?;
+    multiply(out, columns(vectors, size).transpose(), columns(weights, size));
+    Ok(())
+}
+
+/// Σᵢ yᵢφᵢ, the right-hand side of a regression, for `vectors` φᵢ of `size` numbers.
+///
+/// `targets` holds one or more series y end to end, and `out` takes a sum for each.
+pub fn weighted_sums(size: usize, vectors: &[f64], targets: &[f64], out: &mut [f64]) -> Result<()> {
+    let count = count_vectors("vectors", vectors.len(), size)?;
+    let sides = count_vectors("out", out.len(), size)?;
+    check_length("targets", targets.len(), count.saturating_mul(sides))?;
+    multiply(out, columns(vectors, size), MatRef::from_column_major_slice(targets, count, sides));
+    Ok(())
+}
+
+/// Σ φφᵀ over `vectors`, in the upper triangle, whose columns are the rows of the packed form.
+pub(crate) fn outer_sum(size: usize, vectors: &[f64]) -> Mat<f64> {
+    let (vectors, mut sum) = (columns(vectors, size), Mat::zeros(size, size));
+    triangular::matmul(
+        sum.as_mut(),
+        BlockStructure::TriangularUpper,
+        Accum::Replace,
+        vectors,
+        BlockStructure::Rectangular,
+        vectors.transpose(),
+        BlockStructure::Rectangular,
+        1.0,
+        Par::Seq,
+    );
+    sum
+}
+
+/// Inverts a packed matrix and returns its log-determinant, if it is positive definite.
+pub(crate) fn invert(size: usize, matrix: &[f64], inverse: &mut [f64]) -> Option<f64> {
+    let mut factor = Mat::from_fn(size, size, |i, j| if j <= i { matrix[triangle(i) + j] } else { 0.0 });
+    let scratch = llt::factor::cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default())
+        .or(llt::inverse::inverse_scratch::<f64>(size, Par::Seq));
+    let mut scratch = MemBuffer::new(scratch);
+    let stack = MemStack::new(&mut scratch);
+    llt::factor::cholesky_in_place(factor.as_mut(), Default::default(), Par::Seq, stack, Default::default())
+        .ok()?;
+    let log_det = 2.0 * (0..size).map(|i| factor[(i, i)].ln()).sum::<f64>();
+    if !log_det.is_finite() {
+        return None;
+    }
+    let mut full = Mat::zeros(size, size);
+    llt::inverse::inverse(full.as_mut().transpose_mut(), factor.as_ref(), Par::Seq, stack);
+    for i in 0..size {
+        inverse[triangle(i)..][..=i].copy_from_slice(&full.col_as_slice(i)[..=i]);
+    }
+    Some(log_det)
+}
+
+fn columns(vectors: &[f64], size: usize) -> MatRef<'_, f64> {
+    MatRef::from_column_major_slice(vectors, size, vectors.len() / size)
+}
+
+fn multiply(out: &mut [f64], left: MatRef<'_, f64>, right: MatRef<'_, f64>) {
+    let out = MatMut::from_column_major_slice_mut(out, left.nrows(), right.ncols());
+    matmul(out, Accum::Replace, left, right, 1.0, Par::Seq);
+}
