@@ -29,5 +29,5 @@ pub use reach::{reachable_by_step, reachable_states};
 pub use rng::Rng;
 pub use simulator::{Simulator, Transition};
 pub use state::{Actions, JointAction, Player, State};
-pub use table::{Row, Table, TableBuilder};
+pub use table::{Review, Row, RowPart, Table, TableBuilder};
 pub use weights::Weights;

@@ -44,6 +44,11 @@ pub trait Model: Game {
         0
     }
 
+    /// The number of states, if they are exactly those below it. A file may then name any of them.
+    fn numbered_states(&self) -> Option<u64> {
+        None
+    }
+
     /// A lower bound on the game's size, by which one that cannot fit is refused at once.
     fn least_size(&self) -> Size {
         Size::default()

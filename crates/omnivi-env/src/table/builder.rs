@@ -2,18 +2,19 @@
 
 use super::names::Names;
 use super::numbers::Numbers;
+use super::review::{Checker, FirstFault, Review, RowPart, SUM_TOLERANCE, at_line};
 use super::{END, EVERY_STEP, Table, arrange, facts};
 use crate::error::suggestion;
-use crate::{Error, GameInfo, Range, Result};
-
-/// How far from 1 probabilities may sum, as when thirds are written with six digits.
-const SUM_TOLERANCE: f64 = 2e-5;
+use crate::{GameInfo, Range, Result};
 
 /// The last step that a row may name.
 const MAX_STEP: usize = 1_000_000;
 
 /// The `rank` of a name that has no rows of its own.
 const UNRANKED: u32 = u32::MAX;
+
+/// Longer names get no suggestion, which costs the square of their length.
+const LONGEST_COMPARED: usize = 100;
 
 /// Takes rows in any order, and makes a [`Table`] of them.
 ///
@@ -37,7 +38,8 @@ pub struct TableBuilder {
     ranked: u32,
     /// For each state name, the line that first gave it.
     mentions: Vec<u32>,
-    starts: Vec<(u32, f64)>,
+    /// Each start state with its probability and its line.
+    starts: Vec<(u32, f64, u32)>,
     rows: Vec<Stored>,
     numbers: Numbers,
     /// The name of the last row's state, which the next row usually repeats.
@@ -89,7 +91,7 @@ impl TableBuilder {
     pub fn start(&mut self, state: &str, probability: f64, line: usize) -> Result<()> {
         check_probability(probability, line)?;
         let state = self.mention(state, line);
-        self.starts.push((state, probability));
+        self.starts.push((state, probability, line as u32));
         Ok(())
     }
 
@@ -130,12 +132,21 @@ impl TableBuilder {
     /// Every state needs rows for every pair of its actions, at each step at which it can be
     /// reached. Rows with a step replace that joint action's rows without one. Play stops after the
     /// last step named, unless every joint action also has rows without a step.
-    pub fn build(mut self) -> Result<Table> {
+    pub fn build(self) -> Result<Table> {
+        let mut review = FirstFault::default();
+        self.build_with(&mut review).ok_or_else(|| review.0.expect("a build fails only for a fault"))
+    }
+
+    /// [`TableBuilder::build`], which tells `review` of every fault. It gives `None` if there was one.
+    pub fn build_with(mut self, review: &mut dyn Review) -> Option<Table> {
+        let checker = &mut Checker { review, failed: false };
         if self.rows.is_empty() {
-            return Err(Error::Invalid("the table has no rows with a state and actions".into()));
+            checker.fault(None, &|| "the table has no rows with a state and actions".into());
+            return None;
         }
-        self.check_names()?;
-        let starts = self.checked_starts()?;
+        self.note_unreached(checker);
+        self.rank_unknown_names(checker);
+        let starts = self.checked_starts(checker);
         self.states.renumber(&self.ranks);
         for row in self.rows.iter_mut().filter(|row| row.next != END) {
             row.next = self.ranks[row.next as usize];
@@ -154,9 +165,14 @@ impl TableBuilder {
             entries: Vec::with_capacity(self.rows.len()),
             last_step: None,
         };
-        arrange::arrange(&mut table, self.rows, &self.numbers)?;
-        facts::work_out(&mut table)?;
-        Ok(table)
+        let mut built = arrange::arrange(&mut table, self.rows, &self.numbers, checker);
+        if built.is_ok() && !checker.failed {
+            built = facts::work_out(&mut table);
+        }
+        if let Err(error) = built {
+            checker.fault(None, &|| error.to_string());
+        }
+        (!checker.failed).then_some(table)
     }
 
     #[inline]
@@ -169,36 +185,53 @@ impl TableBuilder {
         number
     }
 
-    /// A name without rows is an error, so that a typing slip cannot become a terminal state.
-    fn check_names(&self) -> Result<()> {
-        let Some(unknown) = self.ranks.iter().position(|&rank| rank == UNRANKED) else { return Ok(()) };
-        let name = self.states.get(unknown as u32);
-        let known = (0..self.ranks.len()).filter(|&number| self.ranks[number] != UNRANKED);
-        let mut hint = suggestion(name, known.map(|number| self.states.get(number as u32)).chain(["end"]));
-        if hint.is_empty() {
-            hint = "; to end the game, write `end`".into();
+    fn note_unreached(&self, checker: &mut Checker<'_>) {
+        let mut reached = vec![false; self.ranks.len()];
+        let starts = self.starts.iter().map(|start| start.0).chain(self.starts.is_empty().then_some(0));
+        for next in self.rows.iter().map(|row| row.next).filter(|&next| next != END).chain(starts) {
+            reached[next as usize] = true;
         }
-        Err(at_line(
-            self.mentions[unknown] as usize,
-            format!("the state `{name}` has no rows of its own{hint}"),
-        ))
+        for number in (0..reached.len()).filter(|&number| !reached[number]) {
+            checker.review.unreached(self.mentions[number], self.states.get(number as u32));
+        }
     }
 
-    fn checked_starts(&self) -> Result<Vec<(u64, f64)>> {
-        if self.starts.is_empty() {
-            return Ok(vec![(0, 1.0)]);
+    /// A name without rows is a fault, so that a typing slip cannot become a terminal state.
+    ///
+    /// It is still given a place, so that the search for other faults can go on.
+    fn rank_unknown_names(&mut self, checker: &mut Checker<'_>) {
+        let known = self.ranked;
+        for number in 0..self.ranks.len() {
+            if self.ranks[number] != UNRANKED {
+                continue;
+            }
+            let name = self.states.get(number as u32);
+            checker.fault(Some((self.mentions[number], RowPart::Next)), &|| {
+                let others = (0..).zip(&self.ranks).filter(|&(_, &rank)| rank < known);
+                let others = others.map(|(number, _)| self.states.get(number)).chain(["end"]);
+                let mut hint =
+                    suggestion(name, others.filter(|o| o.len().max(name.len()) <= LONGEST_COMPARED));
+                if hint.is_empty() {
+                    hint = "; to end the game, write `end`".into();
+                }
+                format!("the state `{name}` has no rows of its own{hint}")
+            });
+            self.ranks[number] = self.ranked;
+            self.ranked += 1;
         }
-        let sum: f64 = self.starts.iter().map(|start| start.1).sum();
-        let Some(scale) = rescaling(sum) else {
-            return Err(Error::Invalid(format!(
-                "the start states' probabilities sum to {}, not 1",
-                rounded(sum)
-            )));
-        };
+    }
+
+    fn checked_starts(&self, checker: &mut Checker<'_>) -> Vec<(u64, f64)> {
+        if self.starts.is_empty() {
+            return vec![(0, 1.0)];
+        }
+        let sum = self.starts.iter().map(|start| start.1).sum();
+        let lines = self.starts.iter().map(|start| start.2);
+        let divisor = checker.divisor(sum, lines, &|| "the start states".into());
         let starts = self.starts.iter().filter(|start| start.1 > 0.0);
-        Ok(starts
-            .map(|&(state, probability)| (self.ranks[state as usize].into(), probability * scale))
-            .collect())
+        starts
+            .map(|&(state, probability, _)| (self.ranks[state as usize].into(), probability / divisor))
+            .collect()
     }
 }
 
@@ -254,22 +287,4 @@ fn check_probability(probability: f64, line: usize) -> Result<()> {
         return Ok(());
     }
     Err(at_line(line, format!("the probability is {probability}; it must be from 0 to 1")))
-}
-
-/// The factor that makes probabilities sum to 1, if their `sum` is near enough.
-///
-/// It is 1 where only binary rounding is amiss, so that a table reads back digit for digit.
-pub(super) fn rescaling(sum: f64) -> Option<f64> {
-    let error = (sum - 1.0).abs();
-    (error <= SUM_TOLERANCE).then(|| if error < 1e-14 { 1.0 } else { 1.0 / sum })
-}
-
-/// `sum` without the noise of binary arithmetic.
-pub(super) fn rounded(sum: f64) -> f64 {
-    (sum * 1e10).round() / 1e10
-}
-
-#[cold]
-pub(super) fn at_line(line: usize, cause: String) -> Error {
-    Error::Invalid(format!("line {line}: {cause}"))
 }

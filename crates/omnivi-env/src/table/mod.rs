@@ -5,11 +5,13 @@ mod builder;
 mod facts;
 mod names;
 mod numbers;
+mod review;
 
 use std::fmt;
 
 pub use self::builder::{Row, TableBuilder};
 use self::names::Names;
+pub use self::review::{Review, RowPart};
 use crate::model::pick;
 use crate::{Actions, Game, GameInfo, JointAction, Model, Next, Outcome, Player, Rng, State};
 
@@ -177,6 +179,10 @@ impl Model for Table {
     ) -> Option<Outcome> {
         pick(self.cell(step, state, action), rng, |entry| entry.probability)
             .map(|entry| self.outcome(step, entry))
+    }
+
+    fn numbered_states(&self) -> Option<u64> {
+        Some(self.states.len() as u64)
     }
 
     fn listed_states(&self) -> u64 {
