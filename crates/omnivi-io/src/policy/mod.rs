@@ -1,0 +1,35 @@
+//! Policies, with one action a row.
+
+mod read;
+mod write;
+
+use omnivi_env::{Model, TablePolicy, Weights};
+
+pub use self::write::{write_policy, write_table_policy, write_values};
+use crate::sheet::{Header, Sheet};
+use crate::{Input, Loaded, Result, weights};
+
+/// Reads `step,state,player,action,probability`, whose names are those of `model`.
+pub fn read_policy(input: Input, model: &dyn Model) -> Result<Loaded<TablePolicy>> {
+    let (sheet, findings) = Sheet::open_as(input, &[&read::FORMAT])?;
+    read::read(&sheet, Some(model), findings)
+}
+
+/// Reads a policy's table or its weights, whichever the header shows. Only a table needs the model.
+pub fn read_policy_file(input: Input, model: Option<&dyn Model>) -> Result<Loaded<PolicyFile>> {
+    let (sheet, findings) = Sheet::open_as(input, &[&read::FORMAT, &weights::FORMAT])?;
+    let has = |format| Header::search(&sheet, format).is_some();
+    if !has(&read::FORMAT) && has(&weights::FORMAT) {
+        return Ok(weights::read_sheet(&sheet, findings)?.map(PolicyFile::Weights));
+    }
+    Ok(read::read(&sheet, model, findings)?.map(PolicyFile::Table))
+}
+
+/// The two forms in which a policy is saved.
+#[derive(Clone, Debug, PartialEq)]
+pub enum PolicyFile {
+    /// The probability of each action in each state.
+    Table(TablePolicy),
+    /// The numbers that define a linear policy.
+    Weights(Weights),
+}

@@ -1,0 +1,84 @@
+//! The rows of data below a header.
+
+use super::{Records, Row, number};
+use crate::findings::{At, Findings, counted, quote};
+use crate::name;
+
+/// The rows below a header, without those that people put around their data.
+#[derive(Debug)]
+pub(crate) struct Body<'a> {
+    rows: Records<'a>,
+    headings: Vec<String>,
+    is_first: bool,
+}
+
+impl<'a> Body<'a> {
+    pub(crate) fn new(rows: Records<'a>, headings: Vec<String>) -> Self {
+        Self { rows, headings, is_first: true }
+    }
+
+    /// Fills `row` with the next row of data, or returns `false` at the end.
+    #[inline]
+    pub(crate) fn read(&mut self, row: &mut Row<'a>, findings: &mut Findings) -> bool {
+        while self.rows.read(row) {
+            let first = row.cells[0].text;
+            // No format starts a row with a name and leaves the next cell empty.
+            let is_odd = row.cells.len() > self.headings.len()
+                || row.cell(1).is_empty()
+                || first.starts_with('#')
+                || first == self.headings[0];
+            if !(is_odd || self.is_first) || self.is_data(row, findings) {
+                self.is_first = false;
+                return true;
+            }
+        }
+        false
+    }
+
+    #[cold]
+    fn is_data(&self, row: &Row<'a>, findings: &mut Findings) -> bool {
+        let (first, width) = (row.cells[0].text, self.headings.len());
+        let has_number = || row.cells.iter().any(|cell| number::is_meant_as_number(cell.text));
+        // Files that were joined end to end repeat their header.
+        let is_header = row.cells.iter().map(|cell| cell.text).eq(&self.headings);
+        if is_header || (first.starts_with("# ") && !has_number()) {
+            return false;
+        }
+        if self.is_first && row.cells.iter().all(|cell| is_unit(cell.text)) {
+            return false;
+        }
+        if is_total(first) && row.cell(1).is_empty() {
+            findings.warn(At::Line(row.line), format!("the row {} is left out as a total", quote(first)));
+            return false;
+        }
+        // A workbook's cells cannot shift, so one without a heading is just a note.
+        if row.cells.len() > width && !self.rows.is_workbook() {
+            findings.error(At::Cell(row.line, width), || {
+                let hint = match self.rows.delimiter() {
+                    b',' => "; a name or a decimal number with a comma in it needs quotes",
+                    _ => "",
+                };
+                format!("the row has {}, but the header has {width}{hint}", counted(row.cells.len(), "cell"))
+            });
+            findings.mark_incomplete();
+            return false;
+        }
+        true
+    }
+}
+
+/// Whether `label` heads a row or column of sums.
+pub(crate) fn is_total(label: &str) -> bool {
+    label.len() < 20 && matches!(name::fold(label).as_str(), "total" | "totals" | "grandtotal" | "sum")
+}
+
+/// Whether `heading` is what a tool writes above its row labels.
+pub(crate) fn is_index(heading: &str) -> bool {
+    matches!(heading, "" | "#" | "...1") || heading.starts_with("Unnamed: ") || name::fold(heading) == "index"
+}
+
+/// Whether `text` belongs in a row of units, or in the rule under a Markdown header.
+fn is_unit(text: &str) -> bool {
+    let is_bracketed = text.starts_with(['(', '[']) && !number::is_number(text);
+    is_bracketed || !text.contains(char::is_alphanumeric)
+}

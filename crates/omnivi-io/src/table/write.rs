@@ -1,0 +1,77 @@
+//! Writing any finite game as a table.
+
+use std::io::Write;
+
+use omnivi_env::{Model, Next, Player, State, plain_outcomes, reachable_by_step, reachable_states};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::END;
+use crate::catalog::action_names;
+use crate::findings::quote;
+use crate::{CsvWriter, Result, name};
+
+/// Writes `model` as a table that reads back to the same values.
+///
+/// `horizon` counts only if the game varies by step. The table then ends after that step.
+pub fn write_table(mut out: impl Write, model: &dyn Model, horizon: Option<usize>) -> Result<()> {
+    write(&mut out, model, horizon)
+}
+
+fn write(out: &mut dyn Write, model: &dyn Model, horizon: Option<usize>) -> Result<()> {
+    let by_step = model.info().varies_by_step;
+    let layers = match horizon.or(model.info().longest) {
+        Some(horizon) if by_step => reachable_by_step(model, horizon)?,
+        _ => vec![reachable_states(model, None)?],
+    };
+    let names = state_names(model, &layers)?;
+    let header = ["step", "state", "action1", "action2", "next_state", "probability", "reward"];
+    let mut csv = CsvWriter::new(out, &header[usize::from(!by_step)..])?;
+    for (state, probability) in model.starts().into_iter().filter(|start| start.1 > 0.0) {
+        if by_step {
+            csv.empty()?;
+        }
+        let name = names.get(&state).map_or(END, String::as_str);
+        csv.empty()?.empty()?.empty()?.text(name)?.number(probability)?.integer(0)?.end_row()?;
+    }
+    for (step, layer) in (1..).zip(&layers) {
+        let is_last = by_step && step == layers.len();
+        for &state in layer {
+            let name = &names[&state];
+            let [rows, columns]: [Vec<_>; 2] =
+                [Player::One, Player::Two].map(|player| action_names(model, state, player).collect());
+            for action in model.actions(&State::Finite(state)).iter() {
+                for outcome in plain_outcomes(model, step, state, action) {
+                    let next = match outcome.next {
+                        Next::State(next) if !is_last => &names[&next],
+                        _ => END,
+                    };
+                    if by_step {
+                        csv.integer(step as u64)?;
+                    }
+                    csv.text(name)?.text(&rows[action.row])?.text(&columns[action.column])?.text(next)?;
+                    csv.number(outcome.probability)?.number(outcome.reward)?.end_row()?;
+                }
+            }
+        }
+    }
+    Ok(csv.finish()?)
+}
+
+/// The name of each state, or an error if the table would read back as another game.
+fn state_names(model: &dyn Model, layers: &[Vec<u64>]) -> Result<FxHashMap<u64, String>> {
+    let mut names = FxHashMap::default();
+    let mut taken = FxHashSet::from_iter([END.to_owned(), String::new()]);
+    for &state in layers.iter().flatten() {
+        if names.contains_key(&state) {
+            continue;
+        }
+        let name = model.state_name(&State::Finite(state));
+        if !taken.insert(name::key(name.as_str().into()).into_owned()) {
+            let cause = "in a table that name would stand for another state, or for the end of the game";
+            let message = format!("cannot write the state {}: {cause}", quote(&name));
+            return Err(omnivi_env::Error::Invalid(message).into());
+        }
+        names.insert(state, name);
+    }
+    Ok(names)
+}
