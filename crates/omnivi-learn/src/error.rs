@@ -26,6 +26,24 @@ pub enum Error {
     Game(#[from] omnivi_env::Error),
 }
 
+impl Error {
+    /// Saved state that is well formed, but was not written for this task.
+    pub(crate) fn misfit() -> Self {
+        Self::Saved("it does not fit this game and these settings".into())
+    }
+}
+
+/// For a [`Policy`](omnivi_env::Policy) of this crate, whose trait has the games' error type.
+impl From<Error> for omnivi_env::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Game(error) => error,
+            Error::Invalid(text) => Self::Invalid(text),
+            other => Self::External(Box::new(other)),
+        }
+    }
+}
+
 impl From<postcard::Error> for Error {
     fn from(error: postcard::Error) -> Self {
         Self::Saved(error.to_string())

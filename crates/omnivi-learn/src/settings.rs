@@ -1,6 +1,11 @@
 //! The settings of a learner, shared by Rust, the command and Python.
 
+use std::fmt;
+use std::str::FromStr;
+
 use serde::{Deserialize, Serialize};
+
+use crate::{Error, Result};
 
 /// How to learn. The default needs no tuning.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -11,8 +16,10 @@ pub struct Settings {
     pub algorithm: Algorithm,
     /// The form of OMNI-VI.
     pub preset: Preset,
-    /// The paper's β. In the practical preset, a factor on its bonus.
+    /// The paper's β. In the practical preset and in Nash-VI, a factor on the bonus.
     pub beta: Option<f64>,
+    /// The probability of a random action in ε-greedy and in minimax-Q.
+    pub epsilon: Option<f64>,
     /// Names of departures from the paper to turn off in the practical preset.
     pub without: Vec<String>,
     /// The budget K. Of the learners, only the paper preset depends on it.
@@ -29,10 +36,63 @@ impl Default for Settings {
             algorithm: Algorithm::default(),
             preset: Preset::default(),
             beta: None,
+            epsilon: None,
             without: Vec::new(),
             episodes: 10_000,
             delta: 0.05,
             until_bound: None,
+        }
+    }
+}
+
+impl Settings {
+    /// Refuses a number out of range, and a setting that the algorithm would ignore.
+    pub fn check(&self) -> Result<()> {
+        let numbers = [
+            (
+                "beta",
+                self.beta,
+                self.beta.is_none_or(|beta| (0.0..=1e100).contains(&beta)),
+                "from 0 to 1e100",
+            ),
+            ("epsilon", self.epsilon, self.epsilon.is_none_or(|e| (0.0..=1.0).contains(&e)), "from 0 to 1"),
+            ("delta", Some(self.delta), self.delta > 0.0 && self.delta < 1.0, "above 0 and below 1"),
+            (
+                "until-bound",
+                self.until_bound,
+                self.until_bound.is_none_or(|b| b > 0.0 && b.is_finite()),
+                "a number above 0",
+            ),
+        ];
+        if let Some((name, Some(value), _, allowed)) = numbers.into_iter().find(|number| !number.2) {
+            return Err(Error::Invalid(format!("`{name}` is {value}; it must be {allowed}")));
+        }
+
+        use Algorithm::{EpsilonGreedy, MinimaxQ, NashVi, OmniVi};
+        let (algorithm, paper) = (self.algorithm, self.preset == Preset::Paper);
+        let (bounded, departs) = (self.until_bound.is_some(), !self.without.is_empty());
+        let misplaced = [
+            (paper && algorithm != OmniVi, "the preset `paper` is for the algorithm `omni-vi`"),
+            (
+                self.beta.is_some() && !matches!(algorithm, OmniVi | NashVi),
+                "`beta` is for `omni-vi` and `nash-vi`",
+            ),
+            (
+                self.epsilon.is_some() && !matches!(algorithm, EpsilonGreedy | MinimaxQ),
+                "`epsilon` is for `epsilon-greedy` and `minimax-q`",
+            ),
+            (
+                departs && (paper || algorithm != OmniVi),
+                "`without` is for the preset `practical` of `omni-vi`",
+            ),
+            (
+                bounded && (paper || departs || algorithm != OmniVi || self.beta.is_some()),
+                "`until-bound` explores in its own way, and takes no `algorithm`, `preset`, `beta` or `without`",
+            ),
+        ];
+        match misplaced.into_iter().find(|rule| rule.0) {
+            Some((_, rule)) => Err(Error::Invalid(rule.into())),
+            None => crate::practical::Departures::without(&self.without).map(drop),
         }
     }
 }
@@ -66,3 +126,47 @@ pub enum Preset {
     /// The paper to the letter.
     Paper,
 }
+
+impl Algorithm {
+    const NAMES: &[(Self, &str)] = &[
+        (Self::OmniVi, "omni-vi"),
+        (Self::MinimaxQ, "minimax-q"),
+        (Self::NashVi, "nash-vi"),
+        (Self::EpsilonGreedy, "epsilon-greedy"),
+        (Self::Uniform, "uniform"),
+    ];
+
+    /// Whether it can learn with features. The others keep a table of finitely many states.
+    pub fn uses_features(self) -> bool {
+        !matches!(self, Self::MinimaxQ | Self::NashVi)
+    }
+}
+
+impl Preset {
+    const NAMES: &[(Self, &str)] = &[(Self::Practical, "practical"), (Self::Paper, "paper")];
+}
+
+/// `Display` and `FromStr` from a type's `NAMES`.
+macro_rules! named {
+    ($type:ty, $noun:literal) => {
+        impl fmt::Display for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(Self::NAMES.iter().find(|entry| entry.0 == *self).ok_or(fmt::Error)?.1)
+            }
+        }
+
+        impl FromStr for $type {
+            type Err = Error;
+
+            fn from_str(name: &str) -> Result<Self> {
+                Self::NAMES.iter().find(|entry| entry.1 == name).map(|entry| entry.0).ok_or_else(|| {
+                    let names: Vec<_> = Self::NAMES.iter().map(|entry| entry.1).collect();
+                    Error::Invalid(format!("there is no {} `{name}`; they are {}", $noun, names.join(", ")))
+                })
+            }
+        }
+    };
+}
+
+named!(Algorithm, "algorithm");
+named!(Preset, "preset");

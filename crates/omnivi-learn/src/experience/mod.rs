@@ -1,6 +1,7 @@
 //! All that a learner has seen, and its place in the current episode.
 
 mod log;
+mod merge;
 mod saved;
 mod tally;
 
@@ -9,7 +10,7 @@ use std::sync::Arc;
 use omnivi_env::{Actions, Game, JointAction, Range, State, Transition};
 
 pub(crate) use self::log::{Log, Sample};
-pub(crate) use self::tally::{Cell, END, Edge, Node, Tally};
+pub(crate) use self::tally::{Cell, END, Edge, Node, Tally, Targets};
 use crate::{Error, Result, Task};
 
 /// The checked record of a learner's samples, from which the bound is computed.

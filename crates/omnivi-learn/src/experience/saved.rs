@@ -19,6 +19,8 @@ struct SavedEdge {
     count: u64,
     reward_sum: f64,
     reward_squares: f64,
+    first_reward: f64,
+    reward_varies: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -55,7 +57,7 @@ impl Experience {
             {
                 (starts.len() as u64, Record::Continuous(self.restore_log(pooled, starts, samples)?))
             }
-            _ => return Err(mismatch()),
+            _ => return Err(Error::misfit()),
         };
         self.position = None;
         Ok(())
@@ -74,25 +76,26 @@ impl Experience {
                 || step as usize > self.horizon + 1
                 || tally.intern(&*self.game, step, state)? as usize != place
             {
-                return Err(mismatch());
+                return Err(Error::misfit());
             }
         }
         for &(node, count) in starts {
-            tally.nodes.get_mut(node as usize).ok_or_else(mismatch)?.starts = count;
+            tally.nodes.get_mut(node as usize).ok_or_else(Error::misfit)?.starts = count;
             tally.starts.push(node);
         }
         for saved in edges {
             if saved.cell as usize >= tally.cells.len()
                 || (saved.node != END && saved.node as usize >= nodes.len())
             {
-                return Err(mismatch());
+                return Err(Error::misfit());
             }
-            let place = tally.push_edge(saved.cell, saved.node);
+            let place = tally.push_edge(saved.cell, saved.node, saved.first_reward);
             let cell = &mut tally.cells[saved.cell as usize];
-            cell.count = cell.count.checked_add(saved.count).ok_or_else(mismatch)?;
+            cell.count = cell.count.checked_add(saved.count).ok_or_else(Error::misfit)?;
             let edge = &mut cell.edges[place];
             (edge.count, edge.reward_sum, edge.reward_squares) =
                 (saved.count, saved.reward_sum, saved.reward_squares);
+            edge.reward_varies = saved.reward_varies;
         }
         Ok(tally)
     }
@@ -102,11 +105,12 @@ impl Experience {
         let mut log = Log::new(pooled);
         log.starts = starts.into_iter().map(point).collect();
         for SavedSample { step, state, action: (row, column), reward, next } in samples {
-            let state = state.map(point).or_else(|| log.samples.last()?.next.clone()).ok_or_else(mismatch)?;
+            let state =
+                state.map(point).or_else(|| log.samples.last()?.next.clone()).ok_or_else(Error::misfit)?;
             let action = JointAction { row, column };
             if !(1..=self.horizon).contains(&step) || !checked_actions(&*self.game, &state)?.contains(action)
             {
-                return Err(mismatch());
+                return Err(Error::misfit());
             }
             log.samples.push(Sample { step, state, action, reward, next: next.map(point) });
         }
@@ -122,6 +126,8 @@ fn save_tally(tally: &Tally) -> Saved {
             count: edge.count,
             reward_sum: edge.reward_sum,
             reward_squares: edge.reward_squares,
+            first_reward: edge.first_reward,
+            reward_varies: edge.reward_varies,
         })
     });
     Saved::FiniteV1 {
@@ -146,8 +152,4 @@ fn save_log(log: &Log) -> Saved {
         starts: log.starts.iter().map(coordinates).collect(),
         samples: samples.collect(),
     }
-}
-
-fn mismatch() -> Error {
-    Error::Saved("its samples do not fit this game and these settings".into())
 }

@@ -1,6 +1,6 @@
 //! Counts of what followed each state and joint action: a sufficient statistic for finite games.
 
-use omnivi_env::{Actions, Game, State};
+use omnivi_env::{Actions, Game, Range, State};
 use rustc_hash::FxHashMap;
 
 use super::checked_actions;
@@ -16,6 +16,8 @@ const SCANNED_EDGES: usize = 4;
 const MAX_CELLS: usize = 1 << 28;
 
 /// States in the order they were met, with the outcomes of their joint actions.
+///
+/// The bound's proof relies on the order: cells are never renumbered, and edges stay as met.
 #[derive(Clone)]
 pub(crate) struct Tally {
     /// Whether one node serves a state at every step.
@@ -24,6 +26,8 @@ pub(crate) struct Tally {
     pub(crate) cells: Vec<Cell>,
     /// The nodes that episodes began in, in the order met. Each has its count in `Node::starts`.
     pub(crate) starts: Vec<u32>,
+    /// The count of the cell that was sampled last.
+    pub(crate) last_count: u64,
     node_index: FxHashMap<(u32, u64), u32>,
     /// The place of (cell, next state) among the edges, past the scanned ones.
     edge_index: FxHashMap<(u32, u64), u32>,
@@ -56,6 +60,33 @@ pub(crate) struct Edge {
     pub(crate) count: u64,
     pub(crate) reward_sum: f64,
     pub(crate) reward_squares: f64,
+    pub(crate) first_reward: f64,
+    /// Whether a reward has differed from the first.
+    pub(crate) reward_varies: bool,
+}
+
+/// Sums over the samples of a cell of the reward plus the next state's value.
+pub(crate) struct Targets {
+    /// For the lower and the upper next value.
+    pub(crate) sum: Range,
+    /// Of squares, for the middle next value.
+    pub(crate) squares: f64,
+}
+
+impl Cell {
+    /// `next_value` is never asked about [`END`], whose value is 0.
+    #[inline]
+    pub(crate) fn targets(&self, next_value: impl Fn(u32) -> Range) -> Targets {
+        let (mut low, mut high, mut squares) = (0.0, 0.0, 0.0);
+        for edge in &self.edges {
+            let next = if edge.node == END { Range { low: 0.0, high: 0.0 } } else { next_value(edge.node) };
+            let (middle, count) = ((next.low + next.high) / 2.0, edge.count as f64);
+            low += edge.reward_sum + count * next.low;
+            high += edge.reward_sum + count * next.high;
+            squares += edge.reward_squares + middle * (2.0 * edge.reward_sum + count * middle);
+        }
+        Targets { sum: Range { low, high }, squares }
+    }
 }
 
 impl Tally {
@@ -65,6 +96,7 @@ impl Tally {
             nodes: Vec::new(),
             cells: Vec::new(),
             starts: Vec::new(),
+            last_count: 0,
             node_index: FxHashMap::default(),
             edge_index: FxHashMap::default(),
         }
@@ -79,6 +111,16 @@ impl Tally {
     #[inline]
     pub(crate) fn cells_of(&self, node: &Node) -> &[Cell] {
         &self.cells[node.first_cell as usize..][..node.actions.joint()]
+    }
+
+    /// The mean of the start nodes' values, weighted by how often each was drawn.
+    pub(crate) fn mean_over_starts(&self, value: impl Fn(u32) -> Range) -> Option<Range> {
+        let (mut low, mut high, mut total) = (0.0, 0.0, 0.0);
+        for &node in &self.starts {
+            let (value, count) = (value(node), self.nodes[node as usize].starts as f64);
+            (low, high, total) = (low + count * value.low, high + count * value.high, total + count);
+        }
+        (total > 0.0).then(|| Range { low: low / total, high: high / total })
     }
 
     #[inline]
@@ -109,15 +151,17 @@ impl Tally {
             None => {
                 let step = if self.pooled { 0 } else { step + 1 };
                 let node = next.map_or(Ok(END), |state| self.intern(game, step, state))?;
-                self.push_edge(cell, node)
+                self.push_edge(cell, node, reward)
             }
         };
         let cell = &mut self.cells[cell as usize];
         cell.count += 1;
+        self.last_count = cell.count;
         let edge = &mut cell.edges[place];
         edge.count += 1;
         edge.reward_sum += reward;
         edge.reward_squares += reward * reward;
+        edge.reward_varies |= reward != edge.first_reward;
         Ok(edge.node)
     }
 
@@ -134,12 +178,20 @@ impl Tally {
     }
 
     /// Adds an edge with no samples, and returns its place in the cell.
-    pub(super) fn push_edge(&mut self, cell: u32, node: u32) -> usize {
+    pub(super) fn push_edge(&mut self, cell: u32, node: u32, first_reward: f64) -> usize {
         let state = self.nodes.get(node as usize).map_or(0, |node| node.state);
         let edges = &mut self.cells[cell as usize].edges;
         // Most cells only ever have one edge, and a first `push` would make room for four.
         edges.reserve_exact(usize::from(edges.is_empty()));
-        edges.push(Edge { state, node, count: 0, reward_sum: 0.0, reward_squares: 0.0 });
+        edges.push(Edge {
+            state,
+            node,
+            count: 0,
+            reward_sum: 0.0,
+            reward_squares: 0.0,
+            first_reward,
+            reward_varies: false,
+        });
         if edges.len() > SCANNED_EDGES {
             let first = if edges.len() == SCANNED_EDGES + 1 { 0 } else { edges.len() - 1 };
             for (place, edge) in edges.iter().enumerate().skip(first).filter(|(_, edge)| edge.node != END) {

@@ -1,0 +1,68 @@
+//! The plug-in policy: the equilibrium of the game as it has been observed.
+
+use omnivi_env::{Player, Range, State, TablePolicy};
+
+use super::Tabular;
+use super::backup::{Fit, middle};
+use crate::Result;
+use crate::practical::stage::strategy_of;
+
+impl Tabular {
+    pub(super) fn plug_in(&self) -> Result<TablePolicy> {
+        let mut policy = TablePolicy::default();
+        let layers = self.slots.all(self.tally());
+        for player in [Player::One, Player::Two] {
+            self.add_strategies(player, &layers, &mut policy)?;
+        }
+        Ok(policy)
+    }
+
+    /// Backward induction for one player, who takes a share of the bonus off each estimate. Of two
+    /// actions that look alike, that picks the one that has been tried more.
+    fn add_strategies(&self, player: Player, layers: &[Vec<u32>], policy: &mut TablePolicy) -> Result<()> {
+        let caution = if self.departures.caution { self.bonus.k[3] } else { 0.0 };
+        let lean = if player == Player::One { -caution } else { caution };
+        let untried = |clip: Range| {
+            clip.clip(
+                middle(clip)
+                    + if self.departures.caution {
+                        lean.signum() * self.bonus.k[4].max(caution) * clip.width() / 2.0
+                    } else {
+                        0.0
+                    },
+            )
+        };
+        let (tally, mut stage) = (self.tally(), self.stage.clone());
+        let mut values = vec![0.0; self.slots.count(tally)?];
+        for (index, layer) in layers.iter().enumerate().rev() {
+            let (step, clip) = (index + 1, self.clips[index]);
+            for &node in layer {
+                let next_value = |next| {
+                    let ends = step == self.task.horizon;
+                    let value = if ends { 0.0 } else { values[self.slots.at(next, step + 1)] };
+                    Range { low: value, high: value }
+                };
+                let (slot, node) = (self.slots.at(node, step), &tally.nodes[node as usize]);
+                stage.upper.clear();
+                stage.upper.extend(tally.cells_of(node).iter().map(|cell| {
+                    if cell.count == 0 {
+                        return untried(clip);
+                    }
+                    let fit = Fit::of(cell, self.departures.light_ridge, next_value);
+                    fit.mean.low + lean * self.bonus.plain(fit.leverage, fit.variance, clip)
+                }));
+                let nash = stage.minimax(node.actions);
+                let nash =
+                    nash.map_err(|error| self.task.failure(step, &State::Finite(node.state), error))?;
+                values[slot] = nash.value();
+                policy.insert(
+                    (!self.slots.timeless).then_some(step),
+                    node.state,
+                    player,
+                    strategy_of(nash, player),
+                );
+            }
+        }
+        Ok(())
+    }
+}
