@@ -32,6 +32,9 @@ fn choose(task: Task, settings: &Settings, solver: AnySolver) -> Result<Box<dyn 
     if task.game.info().continuous && task.features.is_none() {
         return Err(Error::Invalid("a game with continuous states needs features".into()));
     }
+    if settings.until_bound.is_some() && !task.game.info().continuous {
+        return crate::bound::explorer(task, settings, solver);
+    }
     let exploration = match (algorithm, settings.preset) {
         (Algorithm::OmniVi, Preset::Paper) => {
             return Err(Error::Invalid("the preset `paper` is not built yet".into()));
