@@ -61,7 +61,10 @@ impl<'a> Catalog<'a> {
         if state.is_none() && self.reported.insert((None, (*key).into())) {
             findings.error(At::Cell(row.line, column), || {
                 let names = self.states.iter().map(|&state| self.model.state_name(&State::Finite(state)));
-                format!("the game has no state {}{}", quote(&key), name::suggestion(&key, names))
+                match &*key {
+                    "" => "the state is empty".to_owned(),
+                    _ => format!("the game has no state {}{}", quote(&key), name::suggestion(&key, names)),
+                }
             });
         }
         state

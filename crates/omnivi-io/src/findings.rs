@@ -14,6 +14,8 @@ pub(crate) struct Findings {
     errors: Vec<Problem>,
     omitted: usize,
     warnings: Vec<Problem>,
+    /// What may be the cause of the errors, if there are any.
+    clues: Vec<Problem>,
     incomplete: bool,
     /// The lines whose probability could not be read, in order.
     bad_probabilities: Vec<u32>,
@@ -80,6 +82,11 @@ impl Findings {
         }
     }
 
+    /// Records something that is allowed, to be shown only beside errors that it may explain.
+    pub(crate) fn clue(&mut self, at: At, message: String) {
+        self.clues.push(self.problem(at, message));
+    }
+
     /// An error after which reading cannot go on, with those found before it.
     #[cold]
     pub(crate) fn fatal(&mut self, at: At, message: impl Into<String>) -> Error {
@@ -99,6 +106,7 @@ impl Findings {
 
     fn take_errors(&mut self) -> Error {
         let mut listed = std::mem::take(&mut self.errors);
+        listed.append(&mut self.clues);
         listed.sort_by_key(|problem| problem.line.unwrap_or(usize::MAX));
         Error::Invalid(Problems { listed, omitted: self.omitted })
     }

@@ -71,7 +71,7 @@ pub(crate) fn nearest<S: AsRef<str>>(name: &str, candidates: impl IntoIterator<I
     // The distance is quadratic in the length, and no one mistypes a name this long.
     const LONGEST: usize = 100;
     const MOST_CANDIDATES: usize = 200_000;
-    let name = (name.len() <= LONGEST).then(|| name.to_lowercase())?;
+    let name = (name.len() <= LONGEST).then(|| name.nfkc().collect::<String>().to_lowercase())?;
     let allowed = name.chars().count().div_ceil(3);
     let close = candidates.into_iter().take(MOST_CANDIDATES).filter_map(|candidate| {
         let text = candidate.as_ref();

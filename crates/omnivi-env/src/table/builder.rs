@@ -118,7 +118,7 @@ impl TableBuilder {
         let stored = Stored {
             state: self.ranks[state as usize],
             step: row.step.map_or(EVERY_STEP, |step| step as u32),
-            actions: row.actions.map(|name| self.actions.number(name)),
+            actions: [self.actions.number(row.actions[0]), self.actions.number(row.actions[1])],
             next: row.next.map_or(END, |name| self.mention(name, line)),
             line: line as u32,
             numbers: self.numbers.number([row.probability, row.reward]),

@@ -15,7 +15,12 @@ pub(super) fn has_numbers(sheet: &Sheet) -> bool {
     sheet.readings().into_iter().any(|rows| count_numbers(rows) > 0)
 }
 
-pub(super) fn read(sheet: &Sheet, findings: &mut Findings) -> Result<MatrixGame> {
+pub(super) fn read(sheet: &mut Sheet, findings: &mut Findings) -> Result<MatrixGame> {
+    // As Python and NumPy print a matrix.
+    if sheet.text.trim_start().starts_with("[[") {
+        let lines = sheet.text.replace("],[", "\n").replace("], [", "\n");
+        sheet.text = lines.replace(['[', ']'], " ");
+    }
     let frame = Frame::find(likeliest_reading(sheet), findings)?;
     let numbers = Numbers::new(frame.rows.clone(), frame.columns.clone().collect(), sheet.decimal);
     if sheet.decimal.is_none() {

@@ -19,10 +19,10 @@ use crate::{Input, Loaded, Result};
 /// # Ok::<(), omnivi_io::Error>(())
 /// ```
 pub fn read_matrix(input: Input) -> Result<Loaded<MatrixGame>> {
-    let (sheet, mut findings) = Sheet::open(input, &grid::has_numbers)?;
+    let (mut sheet, mut findings) = Sheet::open(input, &grid::has_numbers)?;
     let game = match nfg::start(&sheet.text) {
         Some(start) => nfg::read(&sheet.text, start, &mut findings)?,
-        None => grid::read(&sheet, &mut findings)?,
+        None => grid::read(&mut sheet, &mut findings)?,
     };
     findings.finish(game)
 }

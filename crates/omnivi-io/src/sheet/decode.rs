@@ -101,6 +101,7 @@ fn guess(bytes: &[u8], first_bad: usize, findings: &mut Findings) -> Result<Stri
     let (name, example) = (encoding.name(), quote(example));
     let warning =
         format!("not UTF-8, so read as {name}, giving {example}; if that is wrong, give --encoding");
+    findings.clue(At::Line(line), warning.clone());
     findings.warn(At::Line(line), warning);
     Ok(text)
 }

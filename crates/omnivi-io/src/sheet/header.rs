@@ -49,8 +49,8 @@ impl<'a> Header<'a> {
     fn new(row: &Row<'a>, rows: Records<'a>, decimal: Option<Decimal>) -> Self {
         let mut names: Vec<String> = row.cells.iter().map(|cell| cell.name().into_owned()).collect();
         // R's write.table gives its column of row numbers no heading.
-        let is_numbered = |first: Row<'_>| first.cells.len() == names.len() + 1 && first.cell(0).quoted;
-        if row.cell(0).quoted && !rows.is_workbook() && rows.clone().next().is_some_and(is_numbered) {
+        let is_numbered = |first: Row<'_>| first.cells.len() == names.len() + 1 && first.cell(0).is_quoted();
+        if row.cell(0).is_quoted() && !rows.is_workbook() && rows.clone().next().is_some_and(is_numbered) {
             names.insert(0, String::new());
         }
         // A unit in brackets, as in "reward (EUR)", is not part of the name.

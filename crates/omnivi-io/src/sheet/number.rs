@@ -20,13 +20,21 @@ pub(crate) type Settle<'a> = &'a dyn Fn(Decimal) -> Option<Decimal>;
 /// Reads a decimal number, a fraction or a percentage.
 #[inline]
 pub(crate) fn parse(text: &str, settle: Settle<'_>) -> Result<f64, Fault> {
-    let value = match text.as_bytes() {
-        [] => return Err(Fault::Empty),
-        &[digit @ b'0'..=b'9'] => return Ok(f64::from(digit - b'0')),
-        bytes => match text.parse() {
-            Ok(value) if !may_be_grouped(bytes) || settle(Decimal::Point) == Some(Decimal::Point) => value,
-            _ => parse_decorated(text, settle)?,
-        },
+    // Most numbers of a large table are one of these.
+    match *text.as_bytes() {
+        [digit @ b'0'..=b'9'] | [digit @ b'0'..=b'9', b'.', b'0'] => Ok(f64::from(digit - b'0')),
+        [b'-', digit @ b'0'..=b'9'] => Ok(-f64::from(digit - b'0')),
+        [] => Err(Fault::Empty),
+        _ => parse_longer(text, settle),
+    }
+}
+
+fn parse_longer(text: &str, settle: Settle<'_>) -> Result<f64, Fault> {
+    let value = match text.parse() {
+        Ok(value) if !may_be_grouped(text.as_bytes()) || settle(Decimal::Point) == Some(Decimal::Point) => {
+            value
+        }
+        _ => parse_decorated(text, settle)?,
     };
     if f64::is_finite(value) { Ok(value) } else { Err(Fault::NotFinite) }
 }
@@ -119,7 +127,8 @@ fn parse_decorated(text: &str, settle: Settle<'_>) -> Result<f64, Fault> {
         let mixed = above.trim().split_once(' ').filter(|(whole, _)| is_digits(whole));
         let (whole, above) = mixed.unwrap_or(("0", above));
         let part = |text: &str| unsigned(text.trim(), 0, settle);
-        part(whole)? + part(above)? / part(below)?
+        let below = Some(part(below)?).filter(|below| below.is_finite()).ok_or(Fault::NotFinite)?;
+        part(whole)? + part(above)? / below
     } else {
         unsigned(text, 0, settle)?
     };

@@ -71,7 +71,7 @@ impl<'a> Numbers<'a> {
 
     /// Whether a workbook stored the cell as a number, which has no decimal mark of its own.
     fn is_typed(&self, cell: Cell<'_>) -> bool {
-        self.rows.is_workbook() && !cell.quoted
+        self.rows.is_workbook() && !cell.is_quoted()
     }
 
     fn settle(&self, mark: Decimal) -> Option<Decimal> {

@@ -26,11 +26,31 @@ pub(crate) struct Row<'a> {
 }
 
 /// A trimmed cell. If it was quoted, the quotes inside it are still doubled.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Cell<'a> {
     pub(crate) text: &'a str,
-    pub(crate) quoted: bool,
+    pub(crate) form: Form,
 }
+
+/// How a cell was written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Form {
+    /// In visible ASCII without quotes or apostrophes, so that it needs no cleaning.
+    #[default]
+    Simple,
+    Unquoted,
+    Quoted,
+}
+
+/// Whether each byte can be part of a [`Form::Simple`] cell, unless it is the delimiter.
+const SIMPLE: [bool; 256] = {
+    let (mut simple, mut byte) = ([false; 256], b'!');
+    while byte <= b'~' {
+        simple[byte as usize] = !matches!(byte, b'"' | b'\'');
+        byte += 1;
+    }
+    simple
+};
 
 impl<'a> Records<'a> {
     pub(crate) fn new(text: &'a str, delimiter: u8, from_workbook: bool) -> Self {
@@ -54,7 +74,12 @@ impl<'a> Records<'a> {
     #[inline]
     pub(crate) fn read(&mut self, row: &mut Row<'a>) -> bool {
         while self.at < self.text.len() {
-            self.split_line(row);
+            row.line = self.line;
+            row.cells.clear();
+            if !self.split_simple_cells(row) {
+                self.split_rest_of_line(row);
+            }
+            while row.cells.pop_if(|cell| cell.is_empty()).is_some() {}
             if !row.cells.is_empty() && !self.is_comment(row) {
                 return true;
             }
@@ -62,10 +87,28 @@ impl<'a> Records<'a> {
         false
     }
 
-    fn split_line(&mut self, row: &mut Row<'a>) {
+    /// The fast path: takes cells while they are simple, and returns whether they were the whole line.
+    fn split_simple_cells(&mut self, row: &mut Row<'a>) -> bool {
+        let (mut rest, delimiter) = (self.rest(), self.delimiter);
+        let mut is_whole = false;
+        while !is_whole && delimiter != b' ' && row.cells.len() < limits::COLUMNS {
+            let stop = rest.bytes().position(|byte| byte == delimiter || !SIMPLE[usize::from(byte)]);
+            let Some((cell, after)) = stop.and_then(|stop| rest.split_at_checked(stop)) else { break };
+            (rest, is_whole) = match after.as_bytes() {
+                [byte, ..] if *byte == delimiter => (&after[1..], false),
+                [b'\n', ..] => (&after[1..], true),
+                [b'\r', b'\n', ..] => (&after[2..], true),
+                _ => break,
+            };
+            row.cells.push(Cell { text: cell, form: Form::Simple });
+        }
+        self.at = self.text.len() - rest.len();
+        self.line += u32::from(is_whole);
+        is_whole
+    }
+
+    fn split_rest_of_line(&mut self, row: &mut Row<'a>) {
         let bytes = self.text.as_bytes();
-        row.line = self.line;
-        row.cells.clear();
         loop {
             while bytes.get(self.at) == Some(&b' ') {
                 self.at += 1;
@@ -84,7 +127,6 @@ impl<'a> Records<'a> {
                 break;
             }
         }
-        while row.cells.pop_if(|cell| cell.is_empty()).is_some() {}
     }
 
     #[inline]
@@ -92,7 +134,7 @@ impl<'a> Records<'a> {
         let rest = self.rest();
         let length = rest.bytes().position(|byte| self.ends_cell(byte)).unwrap_or(rest.len());
         self.at += length;
-        Cell { text: name::trim(&rest[..length]), quoted: false }
+        Cell { text: name::trim(&rest[..length]), form: Form::Unquoted }
     }
 
     /// The cell in quotes. Quotes that do not enclose a whole cell are text, so that a stray one
@@ -117,7 +159,7 @@ impl<'a> Records<'a> {
         if !self.from_workbook {
             self.line += line_ends(&bytes[..close]);
         }
-        Some(Cell { text: name::trim(&rest[..close]), quoted: true })
+        Some(Cell { text: name::trim(&rest[..close]), form: Form::Quoted })
     }
 
     #[inline]
@@ -168,17 +210,26 @@ impl<'a> Cell<'a> {
         self.text.is_empty()
     }
 
+    #[inline]
+    pub(crate) fn is_quoted(self) -> bool {
+        self.form == Form::Quoted
+    }
+
     /// Whether the cell is empty, or holds what R and pandas write for an empty cell.
     #[inline]
     pub(crate) fn is_missing(self) -> bool {
-        matches!(self.text, "" | "NA" | "<NA>" | "NaN" | "nan" | "None")
+        matches!(self.text, "" | "NA" | "<NA>" | "NaN" | "nan")
     }
 
     /// The name that was written into this cell, in its [`name::normal`] form.
     #[inline]
     pub(crate) fn name(self) -> Cow<'a, str> {
+        if self.form == Form::Simple { Cow::Borrowed(self.text) } else { self.cleaned() }
+    }
+
+    fn cleaned(self) -> Cow<'a, str> {
         let text = name::unescape(self.text);
-        let has_quotes = self.quoted && text.contains('"');
+        let has_quotes = self.is_quoted() && text.contains('"');
         name::normal(if has_quotes { text.replace("\"\"", "\"").into() } else { text.into() })
     }
 }

@@ -74,8 +74,8 @@ impl<'a> Reader<'a> {
             findings.mark_incomplete();
             return Ok(());
         }
-        let name = |place| self.spelling.name(row, place);
-        let (state, action1, action2) = (name(0), name(1), name(2));
+        let state = self.spelling.name(row, 0);
+        let (action1, action2) = (self.spelling.name(row, 1), self.spelling.name(row, 2));
         if state == END {
             findings.error(At::Cell(row.line, self.names[0]), || END_HAS_ROWS.to_owned());
             return Ok(());
@@ -112,7 +112,7 @@ impl<'a> Reader<'a> {
             let cause = || format!("a start row can have no reward, but this has {}", quote(reward.text));
             findings.error(At::Cell(row.line, self.reward), cause);
         }
-        let is_certain = row.optional(self.probability).is_empty();
+        let is_certain = row.optional(self.probability).is_missing();
         let probability = if is_certain { 1.0 } else { self.probability(row, findings) };
         Ok(builder.start(&state, probability, row.line as usize)?)
     }

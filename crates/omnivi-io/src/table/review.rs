@@ -1,7 +1,8 @@
 //! Giving the faults of a table as a whole their places in the file.
 
+use std::collections::BTreeMap;
+
 use omnivi_env::{Game, Review, RowPart, State, Table, TableBuilder};
-use rustc_hash::FxHashMap;
 
 use crate::findings::{At, Findings, quote};
 use crate::probability::Sums;
@@ -18,8 +19,10 @@ pub(super) struct Reviewer<'a> {
     places: Places,
     findings: &'a mut Findings,
     sums: Sums,
+    /// Whether a state lacks a pair of actions, or some of its probability.
+    misses_rows: bool,
     /// The first states that no row leads to, by their [`look`].
-    unreached: FxHashMap<String, (u32, String)>,
+    unreached: BTreeMap<String, (u32, String)>,
 }
 
 impl<'a> Reviewer<'a> {
@@ -27,13 +30,29 @@ impl<'a> Reviewer<'a> {
         if findings.is_incomplete() {
             findings.check()?;
         }
-        let mut reviewer = Self { places, findings, sums: Sums::default(), unreached: FxHashMap::default() };
+        let mut reviewer = Self {
+            places,
+            findings,
+            sums: Sums::default(),
+            misses_rows: false,
+            unreached: BTreeMap::default(),
+        };
         let table = builder.build_with(&mut reviewer);
+        reviewer.point_at_strays();
         reviewer.findings.check()?;
         let table = table.expect("the builder reports why it fails");
         reviewer.warn_of_twins(&table);
         reviewer.sums.finish(reviewer.findings);
         Ok(table)
+    }
+
+    /// A row whose own state is misspelt is missed in the right state, which is where the fault shows.
+    fn point_at_strays(&mut self) {
+        let is_few = self.unreached.len() <= 3;
+        for (line, name) in self.unreached.values().filter(|_| is_few && self.misses_rows) {
+            let doubt = format!("no row leads to the state {}; is it misspelt?", quote(name));
+            self.findings.clue(At::Cell(*line, self.places.state), doubt);
+        }
     }
 
     /// A slip in a row's own state makes a new state, which in a small game can look complete.
@@ -63,11 +82,14 @@ impl Review for Reviewer<'_> {
             Some((line, _)) => At::Line(line),
             None => At::File,
         };
+        self.misses_rows |= matches!(place, Some((_, RowPart::State)));
         self.findings.error(at, message);
     }
 
     fn accepts_sum(&mut self, sum: f64, lines: &[u32], subject: &dyn Fn() -> String) -> bool {
-        self.sums.accepts(sum, lines, self.places.probability, subject, self.findings)
+        let accepted = self.sums.accepts(sum, lines, self.places.probability, subject, self.findings);
+        self.misses_rows |= !accepted && sum < 1.0;
+        accepted
     }
 
     fn unreached(&mut self, line: u32, state: &str) {

@@ -155,7 +155,7 @@ impl<'a> Reader<'a> {
         let entries = cell.text.split(',').map(str::trim).filter(|entry| !entry.is_empty());
         let parse = |entry: &'a str| {
             let parsed = entry.rsplit_once(':').and_then(|(state, chance)| {
-                let chance = self.numbers.parse(Cell { text: chance.trim(), quoted: false }).ok()?;
+                let chance = self.numbers.parse(Cell { text: chance.trim(), ..Cell::default() }).ok()?;
                 (0.0..=1.0).contains(&chance).then(|| (label(state), chance))
             });
             if parsed.is_none() {

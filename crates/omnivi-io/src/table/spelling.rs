@@ -32,7 +32,7 @@ impl<'a> Spelling<'a> {
     }
 
     /// The name in the column at `place`. `3.0` is `3`, unless it stands among fractions.
-    #[inline]
+    #[inline(always)]
     pub(super) fn name(&self, row: &Row<'a>, place: usize) -> Cow<'a, str> {
         let cell = row.cell(self.columns[place]);
         match name::whole_number(cell.text) {
