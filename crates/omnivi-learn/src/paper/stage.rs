@@ -1,0 +1,120 @@
+//! From the Q values of one state to play, by the rule of one of the four algorithms.
+
+use std::sync::{Mutex, PoisonError};
+
+use omnivi_env::{Actions, Player, State};
+use omnivi_matrix::{Cce, CceSolver, Nash, NashSolver, Solver};
+
+use super::{Values, online, self_play};
+use crate::{Result, Task};
+
+/// Which algorithm runs, and the solvers that its threads share.
+pub(super) struct Rule {
+    pub(super) task: Task,
+    /// The sign of the bonus in each bound.
+    pub(super) signs: &'static [f64],
+    /// H, to which Q is clipped.
+    limit: f64,
+    turn_based: bool,
+    make_solver: Box<dyn Fn() -> Box<dyn BothSolvers> + Send + Sync>,
+    idle: Mutex<Vec<Stage>>,
+}
+
+pub(super) trait BothSolvers: NashSolver + CceSolver + Send {}
+
+impl<S: Solver> BothSolvers for S {}
+
+/// One thread's solver and its memory. No result depends on what it solved before.
+pub(super) struct Stage {
+    pub(super) solver: Box<dyn BothSolvers>,
+    pub(super) nash: Nash,
+    pub(super) cce: Cce,
+    pub(super) negated: Vec<f64>,
+}
+
+/// Q at each joint action, for each bound. Online the second is empty.
+pub(super) type Tables<'a> = [&'a [f64]; 2];
+
+impl Rule {
+    pub(super) fn new(task: &Task, signs: &'static [f64], horizon: usize, solver: impl Solver) -> Self {
+        Self {
+            task: task.clone(),
+            signs,
+            limit: horizon as f64,
+            turn_based: task.game.info().turn_based,
+            make_solver: Box::new(move || Box::new(solver.clone())),
+            idle: Mutex::default(),
+        }
+    }
+
+    /// Q = Π_H(⟨w, φ⟩ + ρ·bonus).
+    #[inline(always)]
+    pub(super) fn q(&self, product: f64, sign: f64, bonus: f64) -> f64 {
+        let value = product + sign * bonus;
+        let value = if value > self.limit { self.limit } else { value };
+        if value < -self.limit { -self.limit } else { value }
+    }
+
+    /// Writes σ for `state`, whose Q values are `tables`. In self-play they are the rounded ones.
+    #[inline]
+    pub(super) fn decide(
+        &self,
+        stage: &mut Stage,
+        (step, state, actions): (usize, &State, Actions),
+        tables: Tables<'_>,
+        joint: &mut [f64],
+    ) -> Result<()> {
+        // Where all actions tie, any σ will do. Uniform play is what a policy means by leaving a state out.
+        if tables.iter().all(|table| table.iter().all(|&q| q == table[0])) {
+            joint.fill(1.0 / joint.len() as f64);
+            return Ok(());
+        }
+        let failure = |error| self.task.failure(step, state, error);
+        match (self.signs.len(), self.turn_based) {
+            (2, false) => self_play::find_cce(stage, actions, tables, joint).map_err(failure)?,
+            (2, true) => self_play::find_max_or_min(actions, tables, joint),
+            (_, false) => online::nash(stage, actions, tables[0], joint).map_err(failure)?,
+            (_, true) => online::max_or_min(actions, tables[0], joint),
+        }
+        Ok(())
+    }
+
+    /// Lends a solver to `work`.
+    pub(super) fn with_stage<T>(&self, work: impl FnOnce(&mut Stage) -> T) -> T {
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let spare = idle().pop();
+        let mut stage = spare.unwrap_or_else(|| Stage {
+            solver: (self.make_solver)(),
+            nash: Nash::new(),
+            cce: Cce::new(),
+            negated: Vec::new(),
+        });
+        let result = work(&mut stage);
+        idle().push(stage);
+        result
+    }
+}
+
+/// V = E_σ Q for each bound.
+#[inline]
+pub(super) fn values(joint: &[f64], tables: Tables<'_>) -> Values {
+    tables.map(|table| joint.iter().zip(table).map(|(probability, q)| probability * q).sum())
+}
+
+/// Adds up σ into the strategy of one player.
+pub(super) fn marginal(joint: &[f64], actions: Actions, player: Player, strategy: &mut [f64]) {
+    strategy.fill(0.0);
+    for (action, probability) in actions.iter().zip(joint) {
+        strategy[action.of(player)] += probability;
+    }
+}
+
+/// A solver from another crate may report success without having set its answer.
+#[inline]
+pub(super) fn check_answer(found: usize, expected: usize) -> omnivi_matrix::Result<()> {
+    if found == expected {
+        return Ok(());
+    }
+    let text = format!("the solver answered for {found} joint actions, and the game has {expected}");
+    Err(omnivi_matrix::Error::Invalid(text))
+}
