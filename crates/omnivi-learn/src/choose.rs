@@ -5,6 +5,7 @@ use std::sync::Arc;
 use omnivi_env::{Policy, Weights};
 use omnivi_matrix::{AnySolver, Solver};
 
+use crate::paper::{self, Paper};
 use crate::practical::{Departures, ESTIMATE, Exploration, Linear, MinimaxQ, PlugIn, Tabular};
 use crate::{Algorithm, Error, Learner, Preset, Result, Settings, Task};
 
@@ -36,9 +37,7 @@ fn choose(task: Task, settings: &Settings, solver: AnySolver) -> Result<Box<dyn 
         return crate::bound::explorer(task, settings, solver);
     }
     let exploration = match (algorithm, settings.preset) {
-        (Algorithm::OmniVi, Preset::Paper) => {
-            return Err(Error::Invalid("the preset `paper` is not built yet".into()));
-        }
+        (Algorithm::OmniVi, Preset::Paper) => return Ok(Box::new(Paper::new(task, settings, solver)?)),
         (Algorithm::OmniVi, Preset::Practical) => Exploration::Optimistic(settings.beta.unwrap_or(1.0)),
         (Algorithm::NashVi, _) => Exploration::NashVi(settings.beta.unwrap_or(NASH_VI_CONSTANT)),
         (Algorithm::EpsilonGreedy, _) => Exploration::Greedy(settings.epsilon.unwrap_or(GREEDY_NOISE)),
@@ -71,7 +70,7 @@ pub fn linear_policy(task: Task, weights: Weights, solver: impl Solver) -> Resul
         )));
     }
     if weights.get(1, ESTIMATE).is_none() {
-        return Err(Error::Invalid("the preset `paper` is not built yet".into()));
+        return paper::policy(&task, weights, AnySolver::new(solver));
     }
     Ok(Arc::new(PlugIn::new(task, features, weights, AnySolver::new(solver))?))
 }

@@ -150,7 +150,7 @@ impl Experience {
 }
 
 /// The legal actions of a state that the simulator returned.
-fn checked_actions(game: &dyn Game, state: &State) -> Result<Actions> {
+pub(crate) fn checked_actions(game: &dyn Game, state: &State) -> Result<Actions> {
     if state.point().is_some_and(|point| point.iter().any(|x| !x.is_finite())) {
         return Err(Error::Invalid(format!("the state {state:?} has a coordinate that is not finite")));
     }

@@ -18,7 +18,7 @@ use omnivi_env::{JointAction, Policy, Range, Rng, State, Transition};
 use omnivi_matrix::Solver;
 
 use self::linear::Linear;
-pub(crate) use self::linear::policy::{from_weights as policy, owns};
+pub(crate) use self::linear::policy::from_weights as policy;
 use self::one_hot::OneHot;
 use self::parameters::Parameters;
 use self::stage::Rule;
@@ -196,5 +196,7 @@ impl Learner for Paper {
 /// The mean of values that each come with a count.
 fn mean(counted: impl Iterator<Item = (u64, Values)> + Clone) -> Values {
     let total: f64 = counted.clone().map(|(count, _)| count as f64).sum();
-    counted.fold([0.0; 2], |sum, (count, values)| [0, 1].map(|side| sum[side] + count as f64 / total * values[side]))
+    counted.fold([0.0; 2], |sum, (count, values)| {
+        [0, 1].map(|side| sum[side] + count as f64 / total * values[side])
+    })
 }

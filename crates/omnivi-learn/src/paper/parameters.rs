@@ -36,8 +36,8 @@ impl Parameters {
             (None, Some(d)) => d as f64 * horizon * ((2.0 * d as f64 * steps).ln() - delta.ln()).sqrt(),
             (None, None) => {
                 return Err(Error::Invalid(format!(
-                    "the paper's beta needs the number of features, and `{}` does not count its joint \
-                     actions; give beta, or features",
+                    "the paper's beta needs the number of features, and the joint actions of `{}` were \
+                     not counted; give beta, or features",
                     task.game.info().name
                 )));
             }
@@ -78,6 +78,6 @@ fn dimension(task: &Task) -> Result<Option<usize>> {
         None if info.continuous => {
             Err(Error::Invalid(format!("`{}` has continuous states, so it needs features", info.name)))
         }
-        None => Ok(info.joint_actions.and_then(|count| count.try_into().ok())),
+        None => Ok(task.joint_actions),
     }
 }

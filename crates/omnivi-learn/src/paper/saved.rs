@@ -31,7 +31,8 @@ pub(super) fn restore(paper: &mut Paper, bytes: &[u8]) -> Result<()> {
     let mut experience = Experience::new(&paper.task);
     experience.restore(samples)?;
     paper.planner = paper.planner.restored(planner)?;
-    (paper.experience, paper.place, paper.narrowest, paper.revision) = (experience, None, narrowest, revision);
+    (paper.experience, paper.place, paper.narrowest, paper.revision) =
+        (experience, None, narrowest, revision);
     Ok(())
 }
 

@@ -69,7 +69,13 @@ pub(super) struct Tables {
 
 impl Scratch {
     /// σ in one state, the same bit for bit as in a group of many.
-    pub(super) fn decide(&mut self, shared: &Shared, step: usize, state: &State, plan: Estimate<'_>) -> Result<&[f64]> {
+    pub(super) fn decide(
+        &mut self,
+        shared: &Shared,
+        step: usize,
+        state: &State,
+        plan: Estimate<'_>,
+    ) -> Result<&[f64]> {
         self.single.clear();
         self.single.push(&shared.features, state, &mut self.features)?;
         self.single.solve(shared, step, plan, None, &mut self.tables)?;
@@ -104,7 +110,12 @@ impl Group {
     }
 
     /// Fills `tables.q`.
-    fn evaluate(&self, rule: &Rule, estimate: Estimate<'_>, tables: &mut Tables) -> omnivi_linalg::Result<()> {
+    fn evaluate(
+        &self,
+        rule: &Rule,
+        estimate: Estimate<'_>,
+        tables: &mut Tables,
+    ) -> omnivi_linalg::Result<()> {
         let Tables { q, bonuses, products } = tables;
         let size = estimate.matrix.block_size();
         let dimension = estimate.matrix.blocks() * size;
@@ -115,7 +126,9 @@ impl Group {
             estimate.matrix.batch_forms(*block, batch, bonuses)?;
             // A rounded matrix may be indefinite.
             bonuses.iter_mut().for_each(|form| *form = (estimate.factor * *form).max(0.0).sqrt());
-            for ((q, &sign), weights) in q.iter_mut().zip(rule.signs).zip(estimate.weights.chunks_exact(dimension)) {
+            for ((q, &sign), weights) in
+                q.iter_mut().zip(rule.signs).zip(estimate.weights.chunks_exact(dimension))
+            {
                 batch.products(&weights[block * size..][..size], products)?;
                 q.resize(self.joint.len(), 0.0);
                 for &(vector, cell) in cells {

@@ -79,7 +79,9 @@ impl Linear {
         let weights = vec![0.0; shared.rule.signs.len() * layout.dimension()];
         let bonus = Symmetric::identity(blocks, size, parameters.beta.powi(2)).map_err(algebra)?;
         let plan = Arc::new(QFunctions { weights: weights.clone(), bonus });
-        let step = |_| Ok(Step { regression: Regression::new(layout)?, states: States::default(), plan: plan.clone() });
+        let step = |_| {
+            Ok(Step { regression: Regression::new(layout)?, states: States::default(), plan: plan.clone() })
+        };
         let steps = (0..horizon).map(step).collect::<Result<_>>()?;
         let (starts, kept, sample) = (Vec::new(), Vec::new(), vec![0.0; size]);
         Ok(Self { parameters, shared, steps, starts, kept, weights, sample })

@@ -51,7 +51,12 @@ impl Policy for PaperPolicy {
             )));
         }
         let decided = self.shared.with_scratch(|scratch| {
-            marginal(scratch.decide(&self.shared, step, state, plan.estimate())?, actions, player, probabilities);
+            marginal(
+                scratch.decide(&self.shared, step, state, plan.estimate())?,
+                actions,
+                player,
+                probabilities,
+            );
             Ok(true)
         });
         decided.map_err(|error| match error {
@@ -74,11 +79,6 @@ impl Policy for PaperPolicy {
             weights
         }))
     }
-}
-
-/// Whether `weights` are those of a policy of the paper preset.
-pub(crate) fn owns(weights: &Weights) -> bool {
-    weights.get(1, BONUS).is_some()
 }
 
 /// The policy whose [`Policy::weights`] are given. They say which algorithm made it.

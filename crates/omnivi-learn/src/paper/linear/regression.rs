@@ -45,7 +45,13 @@ impl Regression {
     }
 
     /// Adds a sample, which led to the place `next` or to the end.
-    pub(super) fn add(&mut self, block: usize, vector: &[f64], reward: f64, next: Option<usize>) -> Result<()> {
+    pub(super) fn add(
+        &mut self,
+        block: usize,
+        vector: &[f64],
+        reward: f64,
+        next: Option<usize>,
+    ) -> Result<()> {
         self.gram.update(block, vector, 1.0).map_err(algebra)?;
         add_scaled(&mut self.rewards[block * vector.len()..], reward, vector);
         if let Some(next) = next {

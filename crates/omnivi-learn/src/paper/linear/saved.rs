@@ -37,7 +37,9 @@ type SavedPlan = (Vec<f64>, Vec<f64>);
 pub(super) fn save(planner: &Linear) -> Result<Vec<u8>> {
     let plan = |plan: &Arc<QFunctions>| (plan.weights.clone(), plan.bonus.packed().to_vec());
     let state = |state: &State| {
-        state.id().map_or_else(|| SavedState::Point(state.point().unwrap_or_default().to_vec()), SavedState::Finite)
+        state
+            .id()
+            .map_or_else(|| SavedState::Point(state.point().unwrap_or_default().to_vec()), SavedState::Finite)
     };
     let steps = planner.steps.iter().map(|step| SavedStep {
         gram: step.regression.gram.to_bytes(),
@@ -63,7 +65,9 @@ pub(super) fn restore(mut planner: Linear, bytes: &[u8]) -> Result<Linear> {
 
     let (blocks, size) = (blank.bonus.blocks(), blank.bonus.block_size());
     let mut next_places = 0;
-    for (index, (Step { regression, states, plan }, saved)) in planner.steps.iter_mut().zip(steps).enumerate().rev() {
+    for (index, (Step { regression, states, plan }, saved)) in
+        planner.steps.iter_mut().zip(steps).enumerate().rev()
+    {
         *plan = restore_plan(&blank, &saved.plan)?;
         regression.gram = Gram::from_bytes(&saved.gram).map_err(|error| Error::Saved(error.to_string()))?;
         require((regression.inverse().blocks(), regression.inverse().block_size()) == (blocks, size))?;

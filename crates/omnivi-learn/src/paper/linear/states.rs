@@ -25,19 +25,28 @@ pub(super) struct States {
 
 impl States {
     /// The place of `state`. A new state is given its σ by `plan`, and its V by the next backward pass.
-    pub(super) fn place(&mut self, shared: &Shared, step: usize, state: &State, plan: &QFunctions) -> Result<usize> {
+    pub(super) fn place(
+        &mut self,
+        shared: &Shared,
+        step: usize,
+        state: &State,
+        plan: &QFunctions,
+    ) -> Result<usize> {
         let key = key(state);
         if let Some(&place) = self.places.get(&key)
             && self.groups[self.homes[place].0].state(self.homes[place].1) == state
         {
             return Ok(place);
         }
-        let joint = shared.with_scratch(|scratch| scratch.decide(shared, step, state, plan.estimate()).map(<[_]>::to_vec))?;
+        let joint = shared.with_scratch(|scratch| {
+            scratch.decide(shared, step, state, plan.estimate()).map(<[_]>::to_vec)
+        })?;
         if self.groups.last().is_none_or(|group| group.is_full(&shared.features)) {
             self.groups.push(Group::default());
         }
         let (place, last) = (self.homes.len(), self.groups.len() - 1);
-        let index = shared.with_scratch(|scratch| self.groups[last].push(&shared.features, state, &mut scratch.features))?;
+        let index = shared
+            .with_scratch(|scratch| self.groups[last].push(&shared.features, state, &mut scratch.features))?;
         self.groups[last].joint_mut(index).copy_from_slice(&joint);
         self.homes.push((last, index));
         self.values.push([0.0; 2]);

@@ -101,7 +101,8 @@ impl OneHot {
                 self.fit(node, &mut exact, &mut rounded);
                 let first = solved.joint.len();
                 solved.joint.resize(first + node.actions.joint(), 0.0);
-                let (here, joint) = ((step, &State::Finite(node.state), node.actions), &mut solved.joint[first..]);
+                let (here, joint) =
+                    ((step, &State::Finite(node.state), node.actions), &mut solved.joint[first..]);
                 self.rule.decide(stage, here, [&rounded[0], &rounded[1]], joint)?;
                 solved.values.push(values(joint, [&exact[0], &exact[1]]));
             }
