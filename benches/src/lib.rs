@@ -16,6 +16,7 @@
 //! }
 //! ```
 
+mod figure;
 mod memory;
 mod peer;
 mod report;
@@ -24,6 +25,7 @@ mod statistics;
 mod table;
 mod timing;
 
+pub use figure::Figure;
 pub use memory::peak_memory;
 pub use peer::peer;
 pub use report::{Report, run};

@@ -1,0 +1,14 @@
+//! The figures of the docs, which are drawn as a report's charts are.
+//!
+//! ```
+//! let seeds = (1..4).map(|seed| [1.0, 10.0, 100.0].map(|k: f64| (k, f64::from(seed) * k.sqrt())));
+//! let figure = omnivi_benches::Figure::new("episodes K", "total gap").band("d = 4", seeds).guide("√K", 0.5);
+//! assert!(figure.to_svg()?.contains("<polygon"));
+//! # Ok::<(), std::io::Error>(())
+//! ```
+
+// By path, so that drawing need not be part of omnivi-run's public interface.
+#[path = "../../crates/omnivi-run/src/report/chart/mod.rs"]
+mod chart;
+
+pub use chart::Chart as Figure;
