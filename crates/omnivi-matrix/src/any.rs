@@ -3,12 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{Cce, CceSolver, Error, Matrix, Nash, NashSolver, Result, Selection, Simplex, Solver};
+use crate::{Cce, CceSolver, Error, Matrix, Nash, NashSolver, NoRegret, Result, Selection, Simplex, Solver};
 
 /// Any solver behind one type: a built-in one by name, or your own. The default is [`Simplex`].
 ///
 /// ```
-/// let solver: omnivi_matrix::AnySolver = "simplex".parse()?;
+/// let solver: omnivi_matrix::AnySolver = "no-regret:tolerance=1e-3,iterations=50000".parse()?;
 /// # Ok::<(), omnivi_matrix::Error>(())
 /// ```
 pub struct AnySolver(Box<dyn Erased>);
@@ -27,11 +27,51 @@ impl FromStr for AnySolver {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        match text {
+        let (name, settings) = text.split_once(':').unwrap_or((text, ""));
+        match name {
+            "no-regret" => no_regret(settings).map(Self::new),
+            "simplex" | "highs" if !settings.is_empty() => Err(Error::Invalid(format!(
+                "the solver `{name}` has no settings, but was given `{settings}`"
+            ))),
             "simplex" => Ok(Self::default()),
-            _ => Err(Error::Invalid(format!("there is no solver `{text}`"))),
+            #[cfg(feature = "highs")]
+            "highs" => Ok(Self::new(crate::Highs::new())),
+            #[cfg(not(feature = "highs"))]
+            "highs" => Err(Error::Unsupported(
+                "this build has no HiGHS; build with `--features highs`, which needs cmake, a C++ compiler \
+                 and libclang (see docs/matrix-games.md)"
+                    .into(),
+            )),
+            _ => Err(Error::Invalid(format!(
+                "there is no solver `{name}`; the solvers are {}",
+                Self::NAMES.join(", ")
+            ))),
         }
     }
+}
+
+fn no_regret(settings: &str) -> Result<NoRegret> {
+    let (mut tolerance, mut iterations) = (None, None);
+    for setting in settings.split(',').filter(|setting| !setting.is_empty()) {
+        let invalid = |rule: &str| Error::Invalid(format!("the solver's setting `{setting}` {rule}"));
+        let (key, value) = setting.split_once('=').unwrap_or((setting, ""));
+        let slot = match key.trim() {
+            "tolerance" => &mut tolerance,
+            "iterations" => &mut iterations,
+            _ => return Err(invalid("is unknown; no-regret takes `tolerance` and `iterations`")),
+        };
+        let value: f64 = value.trim().parse().map_err(|_| invalid("needs `=` and a number"))?;
+        if key.trim() == "iterations" && !(value >= 0.0 && value.fract() == 0.0) {
+            return Err(invalid("needs a whole number above 0"));
+        }
+        if slot.replace(value).is_some() {
+            return Err(invalid("repeats an earlier one"));
+        }
+    }
+    NoRegret::new(
+        tolerance.unwrap_or(NoRegret::TOLERANCE),
+        iterations.map_or(NoRegret::ITERATIONS, |count| count as u64),
+    )
 }
 
 impl NashSolver for AnySolver {

@@ -25,12 +25,24 @@ pub enum Error {
     /// The solver gave up, or gave something that is not a strategy.
     #[error("{0}")]
     Failed(String),
+    /// The first failure in a [batch](crate::batch).
+    #[error("game {} of the batch: {source}", index + 1)]
+    #[non_exhaustive]
+    InBatch {
+        /// The game's index, from 0.
+        index: usize,
+        /// Why it failed.
+        source: Box<Error>,
+    },
 }
 
 impl Error {
     /// Whether the request is at fault, rather than the solver.
     pub fn is_bad_input(&self) -> bool {
-        matches!(self, Self::Invalid(_) | Self::Unsupported(_))
+        match self {
+            Self::InBatch { source, .. } => source.is_bad_input(),
+            _ => matches!(self, Self::Invalid(_) | Self::Unsupported(_)),
+        }
     }
 }
 

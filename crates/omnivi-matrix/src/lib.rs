@@ -24,19 +24,29 @@
 //! that reuses them does not allocate.
 
 mod any;
+pub mod batch;
 mod cce;
+pub mod conformance;
+mod entropy;
 mod error;
+#[cfg(feature = "highs")]
+mod highs;
 mod matrix;
 mod nash;
+mod no_regret;
 mod probability;
+mod simd;
 mod simplex;
 mod solver;
 
 pub use any::AnySolver;
 pub use cce::Cce;
 pub use error::{Error, Result};
+#[cfg(feature = "highs")]
+pub use highs::Highs;
 pub use matrix::{Matrix, MatrixBuf};
 pub use nash::Nash;
+pub use no_regret::NoRegret;
 pub use simplex::Simplex;
 pub use solver::{CceSolver, NashSolver, Selection, Solver};
 

@@ -1,5 +1,6 @@
 //! Payoff matrices that are known to be rectangular and finite.
 
+use crate::simd::vectorised;
 use crate::{Error, Result};
 
 /// A borrowed payoff matrix, stored row by row. Player 1 picks the row and player 2 the column.
@@ -74,6 +75,11 @@ impl<'a> Matrix<'a> {
         if above > 0.0 { above / self.range() } else { 0.0 }
     }
 
+    /// Every [`Matrix::unit`], row by row.
+    pub(crate) fn units(self) -> impl Iterator<Item = f64> {
+        (0..self.entries.len()).map(move |cell| self.unit(0, cell))
+    }
+
     /// Checks that `other`, which `name` describes, has this matrix's shape.
     #[inline]
     pub(crate) fn check_shape(&self, other: Matrix<'_>, name: &str) -> Result<()> {
@@ -127,10 +133,19 @@ impl MatrixBuf {
     }
 }
 
-fn extremes(entries: &[f64]) -> (f64, f64) {
-    entries.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &entry| {
-        if entry.is_nan() || low.is_nan() { (f64::NAN, f64::NAN) } else { (low.min(entry), high.max(entry)) }
-    })
+vectorised! {
+    /// The least and the greatest of some entries, or a NaN if they hold one.
+    fn extremes<V>(entries: &[f64]) -> (f64, f64) {
+        let (blocks, rest) = entries.as_chunks::<8>();
+        let rest = V::read(rest, entries[0]);
+        let (mut low, mut high, mut numbers) = (rest, rest, V::bits(rest.at_least(rest)));
+        for block in blocks {
+            let block = V::read(block, 0.0);
+            (low, high) = (low.min(block), high.max(block));
+            numbers &= V::bits(block.at_least(block));
+        }
+        if numbers == u8::MAX { (low.least(), high.greatest()) } else { (f64::NAN, f64::NAN) }
+    }
 }
 
 /// Finds out why [`Matrix::new`] refused its input.

@@ -2,7 +2,8 @@
 
 use qd::Quad;
 
-use crate::{Cce, Matrix, Nash, Result, Selection, TOLERANCE};
+use super::jitter;
+use crate::{Cce, Error, Matrix, Nash, Result, Selection, TOLERANCE};
 
 /// The size of the perturbation: far below the tolerance, and far above the arithmetic's rounding.
 const PERTURBATION: f64 = 1e-14;
@@ -10,9 +11,11 @@ const PERTURBATION: f64 = 1e-14;
 const LEAST_PIVOT: f64 = 1e-18;
 /// A smaller reduced cost counts as 0.
 const LEAST_COST: f64 = 1e-14;
+/// The largest tableau of a CCE, which unlike the game grows as the cube of the actions: 1 GiB.
+const MOST_ENTRIES: usize = 1 << 26;
 
 /// Solves max Σy subject to (A + 1)y ≤ 1, whose solution and prices are the two strategies.
-pub(super) fn nash(game: Matrix<'_>, answer: &mut Nash) -> Result<()> {
+pub(crate) fn nash(game: Matrix<'_>, answer: &mut Nash) -> Result<()> {
     let (m, n) = (game.rows(), game.columns());
     let mut tableau = Tableau::new(m, n, |i, j| match (i < m, j < n) {
         (true, true) => Quad::from_f64(game.unit(i, j)) + Quad::ONE,
@@ -24,8 +27,14 @@ pub(super) fn nash(game: Matrix<'_>, answer: &mut Nash) -> Result<()> {
 }
 
 /// Solves max (worth + 1)·σ subject to no gain from a deviation and Σσ ≤ 1, which is tight at the end.
-pub(super) fn cce(first: Matrix<'_>, second: Matrix<'_>, by: Selection<'_>, answer: &mut Cce) -> Result<()> {
+pub(crate) fn cce(first: Matrix<'_>, second: Matrix<'_>, by: Selection<'_>, answer: &mut Cce) -> Result<()> {
     let (m, n) = (first.rows(), first.columns());
+    if (m + n).saturating_mul(m * n) > MOST_ENTRIES {
+        answer.clear();
+        return Err(Error::Failed(format!(
+            "no CCE was found to the tolerance, and a {m}×{n} game is too large to solve in higher precision"
+        )));
+    }
     let mut tableau = Tableau::new(m + n + 1, m * n, |constraint, cell| {
         let (i, j) = (cell / n, cell % n);
         let difference = |a, b| Quad::from_f64(a) - Quad::from_f64(b);
@@ -42,7 +51,7 @@ pub(super) fn cce(first: Matrix<'_>, second: Matrix<'_>, by: Selection<'_>, answ
 
 /// A different small positive number for each index.
 fn perturbation(index: usize) -> Quad {
-    Quad::from_f64(PERTURBATION * (1.0 + ((index + 2) as f64 * 1234.567).sqrt().fract()))
+    Quad::from_f64(PERTURBATION * (1.0 + jitter(index)))
 }
 
 /// A condensed tableau of max c·x subject to Ax ≤ b: b is its last column and −c its last row.
