@@ -22,12 +22,24 @@ impl Error {
     }
 }
 
+/// A user's text in backticks, on one short line.
+pub(crate) fn quote(text: &str) -> String {
+    const SHOWN: usize = 60;
+    let mut shown = String::new();
+    for letter in text.chars().take(SHOWN) {
+        if letter.is_control() { shown.extend(letter.escape_default()) } else { shown.push(letter) }
+    }
+    format!("`{shown}{}`", if text.chars().nth(SHOWN).is_some() { "…" } else { "" })
+}
+
 /// "; did you mean `x`?" if one of `known` is a slip of the hand away from `name`, or else nothing.
 pub(crate) fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let distance = |other: &str| strsim::damerau_levenshtein(&name.to_lowercase(), &other.to_lowercase());
     let nearest = known.into_iter().map(|other| (distance(other), other)).min_by_key(|pair| pair.0);
     match nearest {
-        Some((distance, other)) if distance <= name.len() / 3 => format!("; did you mean `{other}`?"),
+        Some((distance, other)) if distance <= name.chars().count() / 3 => {
+            format!("; did you mean `{other}`?")
+        }
         _ => String::new(),
     }
 }

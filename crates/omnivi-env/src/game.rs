@@ -51,6 +51,8 @@ pub struct GameInfo {
     pub continuous: bool,
     /// The most steps that play can last, if it always ends.
     pub longest: Option<usize>,
+    /// The number of joint actions over all states, where known: the paper's d for one-hot features.
+    pub joint_actions: Option<u64>,
 }
 
 impl GameInfo {
@@ -64,6 +66,7 @@ impl GameInfo {
             turn_based: false,
             continuous: false,
             longest: None,
+            joint_actions: None,
         }
     }
 
@@ -94,6 +97,11 @@ impl Range {
     /// The interval that holds `value` alone.
     pub(crate) fn point(value: f64) -> Self {
         Self { low: value, high: value }
+    }
+
+    /// The interval from `-radius` to `radius`.
+    pub(crate) fn around(radius: f64) -> Self {
+        Self { low: -radius, high: radius }
     }
 
     /// The least interval that holds both.

@@ -8,7 +8,8 @@ use crate::{Error, Player, Result, Rng, State, Weights};
 pub trait Policy: Send + Sync {
     /// Fills `probabilities`, one for each legal action of `player` in `state` at `step`.
     ///
-    /// Where the policy says nothing it fills in uniform play and returns `false`.
+    /// Where the policy says nothing it fills in uniform play and returns `false`. An idle player
+    /// has no choice to leave out, so for them the answer is `true`.
     fn strategy(&self, step: usize, state: &State, player: Player, probabilities: &mut [f64])
     -> Result<bool>;
 
@@ -78,7 +79,7 @@ impl Policy for TablePolicy {
         let find = |step| self.strategies.get(&(step, state.id()?, player));
         let Some(strategy) = find(Some(step)).or_else(|| find(None)) else {
             probabilities.fill(1.0 / probabilities.len() as f64);
-            return Ok(false);
+            return Ok(probabilities.len() == 1);
         };
         if strategy.len() != probabilities.len() {
             return Err(Error::Invalid(format!(

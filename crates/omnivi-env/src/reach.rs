@@ -62,6 +62,23 @@ pub fn reachable_by_step(model: &dyn Model, horizon: usize) -> Result<Vec<Vec<u6
     Ok(layers)
 }
 
+/// The number of joint actions that play can reach in a game that is the same at every step,
+/// unless counting them would take more than a few milliseconds.
+pub(crate) fn count_joint_actions(model: &dyn Model) -> Option<u64> {
+    const MOST: u64 = 100_000;
+    let mut walk = Walk::new(model).ok().filter(|_| model.least_size().joint_actions <= MOST as f64)?;
+    let (mut open, mut count) = (Vec::new(), 0);
+    walk.start(&mut open);
+    while let Some(state) = open.pop() {
+        count += model.actions(&State::Finite(state)).joint() as u64;
+        if count > MOST {
+            return None;
+        }
+        walk.expand(1, state, &mut open);
+    }
+    Some(count)
+}
+
 fn check_count(model: &dyn Model, count: usize) -> Result<()> {
     if count <= MAX_LISTED {
         return Ok(());

@@ -52,6 +52,12 @@ impl Player {
         }
     }
 
+    /// 0 or 1.
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self as usize
+    }
+
     /// 1 or 2.
     pub fn number(self) -> u8 {
         match self {

@@ -14,6 +14,7 @@ pub(super) fn work_out(table: &mut Table) -> Result<()> {
     let rewards = table.entries.iter().fold(first, |range, entry| range.join(Range::point(entry.reward)));
     table.info.rewards = rewards;
     table.info.turn_based = table.states.iter().all(|state| state.rows == 1 || state.columns == 1);
+    table.info.joint_actions = Some(table.states.iter().map(|state| state.actions().joint() as u64).sum());
     if table.info.varies_by_step && !serves_every_step(table) {
         table.last_step = table.pages.iter().map(|page| page.step as usize).max();
         let (longest, returns) = walk_steps(table)?;

@@ -1,3 +1,4 @@
 //! Tests of tables, built-in games and feature maps.
 
+mod sizes;
 mod table;

@@ -1,0 +1,82 @@
+//! The Big Match of Gillette, and of Blackwell and Ferguson.
+
+use super::Builtin;
+use super::rules::{IDLE, Rules, steady};
+use crate::spec::Arguments;
+use crate::{Actions, Environment, JointAction, Next, Outcome, Player, Range, Result, Size};
+
+pub(super) const GAME: Builtin = Builtin {
+    name: "big-match",
+    summary: "Matching pennies, in which one of player 1's choices fixes the payoff for ever",
+    parameters: &[],
+    make,
+};
+
+fn make(arguments: &Arguments) -> Result<Environment> {
+    let info = steady(arguments.name(), Range { low: 0.0, high: 1.0 });
+    Ok(BigMatch.environment(info).with_horizon(10).with_discount(0.9))
+}
+
+struct BigMatch;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Position {
+    Play,
+    Won,
+    Lost,
+}
+
+impl Rules for BigMatch {
+    type Position = Position;
+
+    fn position(&self, id: u64) -> Option<Position> {
+        [Position::Play, Position::Won, Position::Lost].get(usize::try_from(id).ok()?).copied()
+    }
+
+    fn starts(&self) -> Vec<(u64, f64)> {
+        vec![(Position::Play as u64, 1.0)]
+    }
+
+    fn actions(&self, at: Position) -> Actions {
+        if at == Position::Play { Actions { rows: 2, columns: 2 } } else { IDLE }
+    }
+
+    fn outcomes(&self, _: usize, at: Position, action: JointAction, outcomes: &mut Vec<Outcome>) {
+        let (reward, next) = match (at, action.row, action.column) {
+            (Position::Won, ..) | (Position::Play, 0, 0) => (1.0, Position::Won),
+            (Position::Lost, ..) | (Position::Play, 0, _) => (0.0, Position::Lost),
+            (Position::Play, _, column) => (column as f64, Position::Play),
+        };
+        outcomes.push(Outcome::certain(reward, Next::State(next as u64)));
+    }
+
+    fn least_size(&self) -> Size {
+        Size { states: 3.0, joint_actions: 6.0 }
+    }
+
+    fn numbered_states(&self) -> Option<u64> {
+        Some(3)
+    }
+
+    fn name(&self, at: Position) -> String {
+        ["play", "won", "lost"][at as usize].into()
+    }
+
+    fn action_name(&self, at: Position, player: Player, action: usize) -> String {
+        match (at, player) {
+            (Position::Play, Player::One) => ["absorb", "continue"][action],
+            (Position::Play, Player::Two) => ["left", "right"][action],
+            _ => "wait",
+        }
+        .into()
+    }
+
+    fn picture(&self, at: Position) -> String {
+        match at {
+            Position::Play => "player 1 gets  left  right\nabsorb         1     0     for ever\ncontinue       0     1     once",
+            Position::Won => "player 1 gets 1 at every step",
+            Position::Lost => "player 1 gets 0 at every step",
+        }
+        .into()
+    }
+}

@@ -1,0 +1,235 @@
+//! Goofspiel: bid cards for prizes.
+
+use std::cmp::Ordering;
+
+use super::Builtin;
+use super::rules::{Rules, lead, steady, win_or_lose};
+use crate::spec::{Arguments, Parameter};
+use crate::{Actions, Environment, GameInfo, JointAction, Next, Outcome, Player, Range, Result, Rng, Size};
+
+pub(super) const GAME: Builtin = Builtin {
+    name: "goofspiel",
+    summary: "Both players bid a card for each prize, and the higher card takes it",
+    parameters: &[
+        Parameter::whole("cards", 5, (2, 15), "Cards in each hand, and prizes"),
+        Parameter::word("order", &["random", "descending", "ascending"], "The order of the prizes"),
+        Parameter::word("payoff", &["win-loss", "point-difference"], "What player 1 is paid"),
+    ],
+    make,
+};
+
+fn make(arguments: &Arguments) -> Result<Environment> {
+    let cards = arguments.count("cards");
+    let order = match arguments.word("order") {
+        "descending" => Order::Descending,
+        "ascending" => Order::Ascending,
+        _ => Order::Random,
+    };
+    let win_loss = arguments.word("payoff") == "win-loss";
+    let info = if win_loss {
+        win_or_lose(arguments.name())
+    } else {
+        // Nobody can take every prize. The last step settles two of them.
+        let most = cards * (cards + 1) / 2 - 1;
+        let step = if order == Order::Descending { cards.max(3) } else { 2 * cards - 1 };
+        let rewards = Range::around(step.min(most) as f64);
+        GameInfo { returns: Some(Range::around(most as f64)), ..steady(arguments.name(), rewards) }
+    };
+    let rules = Goofspiel { cards, order, win_loss };
+    let joint_actions = (!win_loss).then(|| rules.least_size().joint_actions as u64);
+    Ok(rules.environment(GameInfo { longest: Some(cards - 1), joint_actions, ..info }))
+}
+
+struct Goofspiel {
+    cards: usize,
+    order: Order,
+    win_loss: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Order {
+    Random,
+    Descending,
+    Ascending,
+}
+
+/// A set of cards: bit 0 is the card 1.
+#[derive(Clone, Copy)]
+struct Cards(u16);
+
+impl Cards {
+    #[inline]
+    fn len(self) -> usize {
+        self.0.count_ones() as usize
+    }
+
+    /// The card that has `index` lower ones.
+    #[inline]
+    fn nth(self, index: usize) -> u16 {
+        (0..index).fold(self.0, |set, _| set & (set - 1)).trailing_zeros() as u16 + 1
+    }
+
+    #[inline]
+    fn without(self, card: u16) -> Self {
+        Self(self.0 & !(1 << (card - 1)))
+    }
+
+    fn list(self, separator: &str) -> String {
+        (0..self.len()).map(|index| self.nth(index).to_string()).collect::<Vec<_>>().join(separator)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Position {
+    hands: [Cards; 2],
+    /// The prizes that are still face down.
+    deck: Cards,
+    /// The prize on show, or 0 in a lottery for it.
+    prize: u16,
+    /// 0 where points are paid as they are won, since they then have no bearing on play.
+    points: [u16; 2],
+}
+
+impl Position {
+    #[inline]
+    fn id(self) -> u64 {
+        let sets =
+            u64::from(self.hands[0].0) | u64::from(self.hands[1].0) << 15 | u64::from(self.deck.0) << 30;
+        sets | u64::from(self.prize) << 45 | u64::from(self.points[0]) << 49 | u64::from(self.points[1]) << 56
+    }
+
+    #[inline]
+    fn unpack(id: u64) -> Self {
+        let bits = |from: u32, count: u32| (id >> from & ((1 << count) - 1)) as u16;
+        let hands = [Cards(bits(0, 15)), Cards(bits(15, 15))];
+        Self { hands, deck: Cards(bits(30, 15)), prize: bits(45, 4), points: [bits(49, 7), bits(56, 8)] }
+    }
+
+    /// Turns up the prize that has `index` lower ones in the deck.
+    #[inline]
+    fn show(self, index: usize) -> Self {
+        let prize = self.deck.nth(index);
+        Self { prize, deck: self.deck.without(prize), ..self }
+    }
+
+    #[inline]
+    fn bid(mut self, row: usize, column: usize) -> Self {
+        let (one, two) = (self.hands[0].nth(row), self.hands[1].nth(column));
+        match one.cmp(&two) {
+            Ordering::Greater => self.points[0] += self.prize,
+            Ordering::Less => self.points[1] += self.prize,
+            Ordering::Equal => {}
+        }
+        Self { hands: [self.hands[0].without(one), self.hands[1].without(two)], prize: 0, ..self }
+    }
+}
+
+impl Goofspiel {
+    #[inline]
+    fn deal(&self, at: Position) -> Next {
+        match self.order {
+            Order::Random => Next::Chance(at.id()),
+            Order::Descending => Next::State(at.show(at.deck.len() - 1).id()),
+            Order::Ascending => Next::State(at.show(0).id()),
+        }
+    }
+}
+
+impl Rules for Goofspiel {
+    type Position = Position;
+
+    #[inline]
+    fn position(&self, id: u64) -> Option<Position> {
+        let at = Position::unpack(id);
+        let held = at.deck.len() + 1;
+        let real = held >= 2
+            && at.hands.iter().all(|hand| hand.len() == held)
+            && (at.hands[0].0 | at.hands[1].0 | at.deck.0) >> self.cards == 0
+            && (1..=self.cards).contains(&at.prize.into());
+        real.then_some(at)
+    }
+
+    fn starts(&self) -> Vec<(u64, f64)> {
+        let all = Cards((1 << self.cards) - 1);
+        let at = Position { hands: [all; 2], deck: all, prize: 0, points: [0; 2] };
+        let mut starts = Vec::new();
+        match self.deal(at) {
+            Next::State(state) => starts.push((state, 1.0)),
+            _ => self.chance(at.id(), &mut starts),
+        }
+        starts
+    }
+
+    #[inline]
+    fn actions(&self, at: Position) -> Actions {
+        Actions { rows: at.hands[0].len(), columns: at.hands[1].len() }
+    }
+
+    #[inline]
+    fn outcomes(&self, _: usize, at: Position, action: JointAction, outcomes: &mut Vec<Outcome>) {
+        let mut next = at.bid(action.row, action.column);
+        // The last cards leave no choice, so they are played at once.
+        let ends = next.deck.0.is_power_of_two();
+        if ends {
+            next = next.show(0).bid(0, 0);
+        }
+        let [one, two] = next.points;
+        let reward = if !self.win_loss {
+            next.points = [0; 2];
+            f64::from(one) - f64::from(two)
+        } else if ends {
+            lead(one, two)
+        } else {
+            0.0
+        };
+        outcomes.push(Outcome::certain(reward, if ends { Next::End } else { self.deal(next) }));
+    }
+
+    fn chance(&self, node: u64, states: &mut Vec<(u64, f64)>) {
+        let at = Position::unpack(node);
+        let count = at.deck.len();
+        states.extend((0..count).map(|index| (at.show(index).id(), 1.0 / count as f64)));
+    }
+
+    fn draw_chance(&self, node: u64, rng: &mut Rng) -> Option<u64> {
+        let at = Position::unpack(node);
+        (at.deck.0 != 0).then(|| at.show(rng.below(at.deck.len())).id())
+    }
+
+    /// Leaves out the points, so it is exact for the point difference.
+    fn least_size(&self) -> Size {
+        let (mut size, mut hands) = (Size::default(), 1.0);
+        for held in (2..=self.cards).rev().map(|held| held as f64) {
+            let states = hands * hands * if self.order == Order::Random { hands * held } else { 1.0 };
+            size.states += states;
+            size.joint_actions += states * held * held;
+            hands = hands * held / (self.cards as f64 - held + 1.0);
+        }
+        size
+    }
+
+    fn name(&self, at: Position) -> String {
+        let [one, two, deck] = [at.hands[0], at.hands[1], at.deck].map(|cards| cards.list("."));
+        let mut name = format!("prize{}_hands{one}v{two}", at.prize);
+        if self.order == Order::Random {
+            name += &format!("_deck{deck}");
+        }
+        if self.win_loss {
+            name += &format!("_points{}v{}", at.points[0], at.points[1]);
+        }
+        name
+    }
+
+    fn action_name(&self, at: Position, player: Player, action: usize) -> String {
+        at.hands[player.index()].nth(action).to_string()
+    }
+
+    fn picture(&self, at: Position) -> String {
+        let side = |index: usize| {
+            let points =
+                if self.win_loss { format!(" (points: {})", at.points[index]) } else { String::new() };
+            format!("player {} holds {}{points}", index + 1, at.hands[index].list(" "))
+        };
+        format!("prize: {} (to come: {})\n{}\n{}", at.prize, at.deck.list(" "), side(0), side(1))
+    }
+}

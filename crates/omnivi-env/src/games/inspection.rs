@@ -1,0 +1,106 @@
+//! Dresher's inspection game.
+
+use super::Builtin;
+use super::rules::{Rules, win_or_lose};
+use crate::spec::{Arguments, Parameter};
+use crate::{Actions, Environment, GameInfo, JointAction, Next, Outcome, Player, Result, Size};
+
+pub(super) const GAME: Builtin = Builtin {
+    name: "inspection",
+    summary: "An inspector with few inspections tries to catch a single violation",
+    parameters: &[
+        Parameter::whole("periods", 5, (1, 1_000_000), "Periods"),
+        Parameter::whole("inspections", 2, (0, 1_000_000), "Inspections that player 1 may make"),
+    ],
+    make,
+};
+
+fn make(arguments: &Arguments) -> Result<Environment> {
+    let start = Position { periods: arguments.whole("periods"), inspections: arguments.whole("inspections") };
+    let info = GameInfo {
+        longest: Some(start.periods as usize),
+        turn_based: start.inspections == 0,
+        joint_actions: Some(Inspection { start }.least_size().joint_actions as u64),
+        ..win_or_lose(arguments.name())
+    };
+    Ok(Inspection { start }.environment(info))
+}
+
+struct Inspection {
+    start: Position,
+}
+
+/// What is left.
+#[derive(Clone, Copy)]
+struct Position {
+    periods: u64,
+    inspections: u64,
+}
+
+impl Position {
+    fn id(self) -> u64 {
+        self.periods << 32 | self.inspections
+    }
+
+    fn inspects(self, row: usize) -> bool {
+        self.inspections > 0 && row == 0
+    }
+}
+
+impl Rules for Inspection {
+    type Position = Position;
+
+    fn position(&self, id: u64) -> Option<Position> {
+        let at = Position { periods: id >> 32, inspections: id & u64::from(u32::MAX) };
+        ((1..=self.start.periods).contains(&at.periods) && at.inspections <= self.start.inspections)
+            .then_some(at)
+    }
+
+    fn starts(&self) -> Vec<(u64, f64)> {
+        vec![(self.start.id(), 1.0)]
+    }
+
+    fn actions(&self, at: Position) -> Actions {
+        Actions { rows: if at.inspections > 0 { 2 } else { 1 }, columns: 2 }
+    }
+
+    fn outcomes(&self, _: usize, at: Position, action: JointAction, outcomes: &mut Vec<Outcome>) {
+        let inspects = at.inspects(action.row);
+        let next = Position { periods: at.periods - 1, inspections: at.inspections - u64::from(inspects) };
+        outcomes.push(match action.column {
+            0 => Outcome::certain(if inspects { 1.0 } else { -1.0 }, Next::End),
+            _ if next.periods == 0 => Outcome::certain(0.0, Next::End),
+            _ => Outcome::certain(0.0, Next::State(next.id())),
+        });
+    }
+
+    /// Exact: with k inspections spent, any of the last `periods - k` periods can be reached.
+    fn least_size(&self) -> Size {
+        let (periods, inspections) =
+            (self.start.periods as f64, self.start.inspections.min(self.start.periods) as f64);
+        let (armed, spent) = (inspections * (2.0 * periods - inspections + 1.0) / 2.0, periods - inspections);
+        Size { states: armed + spent, joint_actions: 4.0 * armed + 2.0 * spent }
+    }
+
+    fn name(&self, at: Position) -> String {
+        format!("periods{}_inspections{}", at.periods, at.inspections)
+    }
+
+    fn action_name(&self, at: Position, player: Player, action: usize) -> String {
+        match player {
+            Player::One if at.inspects(action) => "inspect",
+            Player::One => "wait",
+            Player::Two => ["violate", "comply"][action],
+        }
+        .into()
+    }
+
+    fn picture(&self, at: Position) -> String {
+        let Position { periods, inspections } = self.start;
+        format!(
+            "period {} of {periods}\ninspections left: {} of {inspections}",
+            periods - at.periods + 1,
+            at.inspections
+        )
+    }
+}

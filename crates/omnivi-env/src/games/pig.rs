@@ -1,0 +1,147 @@
+//! Pig: roll to add to the turn's total, or hold to bank it.
+
+use super::Builtin;
+use super::rules::{Rules, win_or_lose};
+use crate::spec::{Arguments, Parameter};
+use crate::{Actions, Environment, GameInfo, JointAction, Next, Outcome, Player, Result, Rng, Size};
+
+pub(super) const GAME: Builtin = Builtin {
+    name: "pig",
+    summary: "Take turns to roll a die or bank the turn's total, which a 1 wipes out",
+    parameters: &[
+        Parameter::whole("goal", 12, (1, 10_000), "The score that wins"),
+        Parameter::flag("coin", "Piglet: toss a coin, where heads adds 1 and tails wipes out"),
+    ],
+    make,
+};
+
+fn make(arguments: &Arguments) -> Result<Environment> {
+    let (goal, coin) = (arguments.count("goal"), arguments.flag("coin"));
+    let gains: &[usize] = if coin { &[0, 1] } else { &[0, 2, 3, 4, 5, 6] };
+    // Long enough for most games between good players.
+    let horizon = if coin { 12 * goal } else { 5 * goal / 3 }.max(20);
+    let info = GameInfo { turn_based: true, ..win_or_lose(arguments.name()) };
+    Ok(Pig { goal, gains }.environment(info).with_horizon(horizon).with_discount(1.0))
+}
+
+struct Pig {
+    goal: usize,
+    /// What each face adds to the turn's total; 0 loses it.
+    gains: &'static [usize],
+}
+
+#[derive(Clone, Copy)]
+struct Position {
+    scores: [usize; 2],
+    total: usize,
+    mover: Player,
+}
+
+impl Position {
+    #[inline]
+    fn id(self) -> u64 {
+        let [one, two, total, mover] =
+            [self.scores[0], self.scores[1], self.total, self.mover.index()].map(|part| part as u64);
+        one | two << 16 | total << 32 | mover << 48
+    }
+
+    /// Adds `points` to the mover's score and hands over the die.
+    #[inline]
+    fn pass(mut self, points: usize) -> Self {
+        self.scores[self.mover.index()] += points;
+        Self { total: 0, mover: self.mover.other(), ..self }
+    }
+}
+
+impl Pig {
+    /// Whether holding wins, in which case it is the only action.
+    #[inline]
+    fn has_enough(&self, at: Position) -> bool {
+        at.scores[at.mover.index()] + at.total >= self.goal
+    }
+
+    /// What holding brings, or `None` if `action` is to roll.
+    #[inline]
+    fn hold(&self, at: Position, action: JointAction) -> Option<Outcome> {
+        if self.has_enough(at) {
+            return Some(Outcome::certain(if at.mover == Player::One { 1.0 } else { -1.0 }, Next::End));
+        }
+        (action.of(at.mover) == 1).then(|| Outcome::certain(0.0, Next::State(at.pass(at.total).id())))
+    }
+
+    #[inline]
+    fn roll(&self, at: Position, gain: usize) -> Outcome {
+        let next = if gain == 0 { at.pass(0) } else { Position { total: at.total + gain, ..at } };
+        Outcome { probability: 1.0 / self.gains.len() as f64, reward: 0.0, next: Next::State(next.id()) }
+    }
+}
+
+impl Rules for Pig {
+    type Position = Position;
+
+    #[inline]
+    fn position(&self, id: u64) -> Option<Position> {
+        let [one, two, total] = [0, 16, 32].map(|shift| usize::from((id >> shift) as u16));
+        let mover = *[Player::One, Player::Two].get((id >> 48) as usize)?;
+        let at = Position { scores: [one, two], total, mover };
+        (one.max(two) < self.goal && total < self.goal + 6).then_some(at)
+    }
+
+    fn starts(&self) -> Vec<(u64, f64)> {
+        vec![(Position { scores: [0; 2], total: 0, mover: Player::One }.id(), 1.0)]
+    }
+
+    #[inline]
+    fn actions(&self, at: Position) -> Actions {
+        let count = if self.has_enough(at) { 1 } else { 2 };
+        match at.mover {
+            Player::One => Actions { rows: count, columns: 1 },
+            Player::Two => Actions { rows: 1, columns: count },
+        }
+    }
+
+    #[inline]
+    fn outcomes(&self, _: usize, at: Position, action: JointAction, outcomes: &mut Vec<Outcome>) {
+        match self.hold(at, action) {
+            Some(outcome) => outcomes.push(outcome),
+            None => outcomes.extend(self.gains.iter().map(|&gain| self.roll(at, gain))),
+        }
+    }
+
+    #[inline]
+    fn draw_outcome(
+        &self,
+        _: usize,
+        at: Position,
+        action: JointAction,
+        rng: &mut Rng,
+        _: &mut Vec<Outcome>,
+    ) -> Option<Outcome> {
+        Some(self.hold(at, action).unwrap_or_else(|| self.roll(at, self.gains[rng.below(self.gains.len())])))
+    }
+
+    /// The positions with a choice in which no score or total is 1, which a die cannot give.
+    fn least_size(&self) -> Size {
+        let scores = (self.goal - 1) as f64;
+        let states = (scores * scores * (scores - 1.0)).max(0.0);
+        Size { states, joint_actions: 2.0 * states }
+    }
+
+    fn name(&self, at: Position) -> String {
+        format!("player{}_scores{}v{}_total{}", at.mover.number(), at.scores[0], at.scores[1], at.total)
+    }
+
+    fn action_name(&self, at: Position, player: Player, action: usize) -> String {
+        match action {
+            _ if player != at.mover => "wait",
+            0 if !self.has_enough(at) => "roll",
+            _ => "hold",
+        }
+        .into()
+    }
+
+    fn picture(&self, at: Position) -> String {
+        let Position { scores: [one, two], total, mover } = at;
+        format!("scores: {one} and {two}, to {}\n{mover} to play, with {total} this turn", self.goal)
+    }
+}

@@ -1,0 +1,167 @@
+//! What the finite built-in games share: from rules on positions to a [`Model`] on numbers.
+
+use std::sync::Arc;
+
+use crate::reach::count_joint_actions;
+use crate::{
+    Actions, Environment, Game, GameInfo, JointAction, Model, Outcome, Player, Range, Rng, Size, State,
+};
+
+/// Both players are idle.
+pub(super) const IDLE: Actions = Actions { rows: 1, columns: 1 };
+
+/// A finite game's rules. They are asked only about real positions and legal actions.
+pub(super) trait Rules: Send + Sync + Sized + 'static {
+    type Position: Copy;
+
+    /// The position whose number is `id`, if the rules can be applied to it.
+    fn position(&self, id: u64) -> Option<Self::Position>;
+
+    fn starts(&self) -> Vec<(u64, f64)>;
+
+    fn actions(&self, at: Self::Position) -> Actions;
+
+    fn outcomes(&self, step: usize, at: Self::Position, action: JointAction, outcomes: &mut Vec<Outcome>);
+
+    /// See [`Model::draw_outcome`].
+    #[inline]
+    fn draw_outcome(
+        &self,
+        step: usize,
+        at: Self::Position,
+        action: JointAction,
+        rng: &mut Rng,
+        scratch: &mut Vec<Outcome>,
+    ) -> Option<Outcome> {
+        scratch.clear();
+        self.outcomes(step, at, action, scratch);
+        crate::model::pick(scratch, rng, |outcome| outcome.probability).copied()
+    }
+
+    /// See [`Model::chance`].
+    fn chance(&self, _node: u64, _states: &mut Vec<(u64, f64)>) {}
+
+    /// See [`Model::draw_chance`]. Rules that give [`Rules::chance`] give this too.
+    fn draw_chance(&self, _node: u64, _rng: &mut Rng) -> Option<u64> {
+        None
+    }
+
+    /// See [`Model::least_size`].
+    fn least_size(&self) -> Size;
+
+    /// See [`Model::numbered_states`].
+    fn numbered_states(&self) -> Option<u64> {
+        None
+    }
+
+    /// A name without spaces or commas, which no spreadsheet takes for a number or a date.
+    fn name(&self, at: Self::Position) -> String;
+
+    fn action_name(&self, at: Self::Position, player: Player, action: usize) -> String;
+
+    fn picture(&self, at: Self::Position) -> String;
+
+    /// The game with these rules.
+    fn environment(self, info: GameInfo) -> Environment {
+        let mut game = Ruled { rules: self, info };
+        if game.info.joint_actions.is_none() {
+            game.info.joint_actions = count_joint_actions(&game);
+        }
+        Environment::from_model(Arc::new(game))
+    }
+}
+
+/// The facts of a game that is the same at every step.
+pub(super) fn steady(name: String, rewards: Range) -> GameInfo {
+    GameInfo { varies_by_step: false, ..GameInfo::new(name, rewards) }
+}
+
+/// The facts of a game whose only reward is 1 for a win or -1 for a loss, as it ends.
+pub(super) fn win_or_lose(name: String) -> GameInfo {
+    GameInfo { returns: Some(Range::around(1.0)), ..steady(name, Range::around(1.0)) }
+}
+
+/// 1 if `one` is ahead, -1 if `two` is, and 0 for a tie.
+#[inline]
+pub(super) fn lead<T: Ord>(one: T, two: T) -> f64 {
+    f64::from(one.cmp(&two) as i8)
+}
+
+struct Ruled<R> {
+    rules: R,
+    info: GameInfo,
+}
+
+impl<R: Rules> Ruled<R> {
+    #[inline]
+    fn position(&self, state: &State) -> Option<R::Position> {
+        self.rules.position(state.id()?)
+    }
+
+    #[inline]
+    fn legal(&self, state: u64, action: JointAction) -> Option<R::Position> {
+        self.rules.position(state).filter(|&at| self.rules.actions(at).contains(action))
+    }
+}
+
+impl<R: Rules> Game for Ruled<R> {
+    fn info(&self) -> &GameInfo {
+        &self.info
+    }
+
+    fn actions(&self, state: &State) -> Actions {
+        self.position(state).map_or(Actions::NONE, |at| self.rules.actions(at))
+    }
+
+    fn state_name(&self, state: &State) -> String {
+        self.position(state).map_or_else(|| format!("{state:?}"), |at| self.rules.name(at))
+    }
+
+    fn action_name(&self, state: &State, player: Player, action: usize) -> String {
+        let at = self.position(state).filter(|&at| action < self.rules.actions(at).of(player));
+        at.map_or_else(|| action.to_string(), |at| self.rules.action_name(at, player, action))
+    }
+
+    fn picture(&self, state: &State) -> String {
+        self.position(state).map_or_else(|| format!("{state:?}"), |at| self.rules.picture(at))
+    }
+}
+
+impl<R: Rules> Model for Ruled<R> {
+    fn starts(&self) -> Vec<(u64, f64)> {
+        self.rules.starts()
+    }
+
+    fn outcomes(&self, step: usize, state: u64, action: JointAction, outcomes: &mut Vec<Outcome>) {
+        if let Some(at) = self.legal(state, action) {
+            self.rules.outcomes(step, at, action, outcomes);
+        }
+    }
+
+    fn chance(&self, node: u64, states: &mut Vec<(u64, f64)>) {
+        self.rules.chance(node, states);
+    }
+
+    fn draw_outcome(
+        &self,
+        step: usize,
+        state: u64,
+        action: JointAction,
+        rng: &mut Rng,
+        scratch: &mut Vec<Outcome>,
+    ) -> Option<Outcome> {
+        self.rules.draw_outcome(step, self.legal(state, action)?, action, rng, scratch)
+    }
+
+    fn draw_chance(&self, node: u64, rng: &mut Rng) -> Option<u64> {
+        self.rules.draw_chance(node, rng)
+    }
+
+    fn numbered_states(&self) -> Option<u64> {
+        self.rules.numbered_states()
+    }
+
+    fn least_size(&self) -> Size {
+        self.rules.least_size()
+    }
+}

@@ -1,0 +1,62 @@
+//! The simplest policy, and an opponent who follows any policy.
+
+use std::sync::Arc;
+
+use crate::{Opponent, Player, Policy, Result, Rng, State};
+
+/// An opponent who draws each action from a fixed policy.
+#[derive(Clone)]
+pub struct PolicyOpponent {
+    policy: Arc<dyn Policy>,
+    player: Player,
+    probabilities: Vec<f64>,
+}
+
+impl PolicyOpponent {
+    /// Plays the side of `player` in `policy`.
+    pub fn new(policy: Arc<dyn Policy>, player: Player) -> Self {
+        Self { policy, player, probabilities: Vec::new() }
+    }
+
+    /// Plays the side of `player` uniformly at random.
+    pub fn uniform(player: Player) -> Self {
+        Self::new(Arc::new(UniformPolicy), player)
+    }
+}
+
+impl Opponent for PolicyOpponent {
+    fn act(&mut self, step: usize, state: &State, count: usize, rng: &mut Rng) -> Result<usize> {
+        if count <= 1 {
+            return Ok(0);
+        }
+        self.probabilities.resize(count, 0.0);
+        self.policy.strategy(step, state, self.player, &mut self.probabilities)?;
+        let sum: f64 = self.probabilities.iter().sum();
+        if !((sum - 1.0).abs() <= 1e-6 && self.probabilities.iter().all(|&probability| probability >= 0.0)) {
+            return Err(crate::Error::Invalid(format!(
+                "step {step} in {state:?}: the policy gives {} {:?}, which are not probabilities that sum to 1",
+                self.player, self.probabilities
+            )));
+        }
+        Ok(rng.choose(&self.probabilities))
+    }
+
+    fn policy(&self) -> Option<&dyn Policy> {
+        Some(&*self.policy)
+    }
+}
+
+/// Both players pick every legal action with the same probability.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct UniformPolicy;
+
+impl Policy for UniformPolicy {
+    fn strategy(&self, _: usize, _: &State, _: Player, probabilities: &mut [f64]) -> Result<bool> {
+        probabilities.fill(1.0 / probabilities.len() as f64);
+        Ok(true)
+    }
+
+    fn is_stationary(&self) -> bool {
+        true
+    }
+}
