@@ -1,0 +1,83 @@
+//! One node's worth, given the values of the nodes that it leads to.
+
+use omnivi_env::Player;
+
+use crate::graph::Cells;
+
+impl Cells<'_> {
+    /// The reward of `cell` plus the discounted mean of `value` over its outcomes.
+    #[inline]
+    pub(crate) fn payoff(&self, cell: usize, discount: f64, value: impl Fn(u32) -> f64) -> f64 {
+        let mut mean = 0.0;
+        self.outcomes(cell, |target, probability| mean += probability * value(target));
+        self.reward(cell) + self.discount(discount) * mean
+    }
+
+    /// Fills `matrix` with the payoff of each cell.
+    #[inline]
+    pub(crate) fn payoffs(&self, discount: f64, value: impl Fn(u32) -> f64, matrix: &mut Vec<f64>) {
+        let factor = self.discount(discount);
+        matrix.clear();
+        if !self.bounds.is_empty() {
+            matrix.extend((0..self.actions.joint()).map(|cell| self.payoff(cell, discount, &value)));
+        } else if self.rewards.is_empty() {
+            matrix.extend(self.targets.iter().map(|&target| factor * value(target)));
+        } else {
+            let cells = self.rewards.iter().zip(self.targets);
+            matrix.extend(cells.map(|(reward, &target)| reward + factor * value(target)));
+        }
+    }
+
+    /// The best action of `player` against the other's `strategy`, with its payoff to player 1.
+    #[inline]
+    pub(crate) fn best_reply(
+        &self,
+        player: Player,
+        strategy: &[f64],
+        discount: f64,
+        value: impl Fn(u32) -> f64,
+        sums: &mut Vec<f64>,
+    ) -> (usize, f64) {
+        let (own, other) = self.strides(player);
+        sums.clear();
+        sums.resize(self.actions.of(player), 0.0);
+        for (theirs, &probability) in strategy.iter().enumerate().filter(|entry| *entry.1 > 0.0) {
+            for (action, sum) in sums.iter_mut().enumerate() {
+                *sum += probability * self.payoff(theirs * other + action * own, discount, &value);
+            }
+        }
+        best(player, sums)
+    }
+
+    /// The mean payoff when the players follow `row` and `column`.
+    pub(crate) fn mean(&self, row: &[f64], column: &[f64], discount: f64, value: impl Fn(u32) -> f64) -> f64 {
+        let mut sum = 0.0;
+        for (i, x) in row.iter().enumerate().filter(|entry| *entry.1 > 0.0) {
+            for (j, y) in column.iter().enumerate().filter(|entry| *entry.1 > 0.0) {
+                sum += x * y * self.payoff(i * column.len() + j, discount, &value);
+            }
+        }
+        sum
+    }
+
+    /// How far apart the cells of two neighbouring actions lie: those of `player`, and the other's.
+    #[inline]
+    pub(crate) fn strides(&self, player: Player) -> (usize, usize) {
+        if player == Player::One { (self.actions.columns, 1) } else { (1, self.actions.columns) }
+    }
+}
+
+/// 1 for the player who maximises, and −1 for the one who minimises.
+#[inline]
+pub(crate) fn sign(player: Player) -> f64 {
+    if player == Player::One { 1.0 } else { -1.0 }
+}
+
+/// The first of `payoffs` that `player` likes best, or else one that is not a number.
+#[inline]
+pub(crate) fn best(player: Player, payoffs: &[f64]) -> (usize, f64) {
+    let better = |best: (usize, f64), (action, &payoff): (usize, &f64)| {
+        if sign(player) * (payoff - best.1) > 0.0 || payoff.is_nan() { (action, payoff) } else { best }
+    };
+    payoffs.iter().enumerate().skip(1).fold((0, payoffs[0]), better)
+}

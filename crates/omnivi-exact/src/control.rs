@@ -1,0 +1,112 @@
+//! Watching, stopping and limiting exact work.
+
+use std::fmt;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use crate::{Error, Result};
+
+const REPORT_EVERY: Duration = Duration::from_millis(50);
+
+/// How exact work is watched, stopped and limited. None of it changes an answer.
+#[derive(Clone)]
+pub struct Control {
+    cancel: Option<Arc<AtomicBool>>,
+    progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    pub(crate) memory_limit: u64,
+}
+
+impl Control {
+    /// No watching, no stopping, and a limit of 4 GiB.
+    pub fn new() -> Self {
+        Self { cancel: None, progress: None, memory_limit: 4 << 30 }
+    }
+
+    /// Ends the work with [`Error::Cancelled`] while `flag` is set.
+    #[must_use]
+    pub fn cancel(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancel: Some(flag), ..self }
+    }
+
+    /// Calls `observer` when a stage begins and then about 20 times a second, from any thread.
+    #[must_use]
+    pub fn progress(self, observer: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { progress: Some(Arc::new(observer)), ..self }
+    }
+
+    /// Refuses, with [`Error::TooLarge`], a game that is estimated to need more than `bytes`.
+    #[must_use]
+    pub fn memory_limit(self, bytes: u64) -> Self {
+        Self { memory_limit: bytes, ..self }
+    }
+
+    pub(crate) fn begin(&self, stage: Stage, total: Option<u64>) -> Meter<'_> {
+        Meter { control: self, stage, total, done: AtomicU64::new(0), reported: Mutex::new(None) }
+    }
+}
+
+impl Default for Control {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Control {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Control").field("memory_limit", &self.memory_limit).finish_non_exhaustive()
+    }
+}
+
+/// How far a stage has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being done.
+    pub stage: Stage,
+    /// The states that are done, each counted once for each step at which it is worked on.
+    pub done: u64,
+    /// The states in all, if that is known.
+    pub total: Option<u64>,
+}
+
+/// A part of exact work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Listing the states and their outcomes.
+    Expanding,
+    /// Computing an equilibrium.
+    Solving,
+    /// Computing the worth of given policies.
+    Evaluating,
+}
+
+/// The count of one stage, shared between threads.
+pub(crate) struct Meter<'a> {
+    control: &'a Control,
+    stage: Stage,
+    total: Option<u64>,
+    done: AtomicU64,
+    reported: Mutex<Option<Instant>>,
+}
+
+impl Meter<'_> {
+    /// Counts `states` as done, reports if that is due, and fails if the work is cancelled.
+    pub(crate) fn advance(&self, states: usize) -> Result<()> {
+        if let Some(observer) = &self.control.progress {
+            self.done.fetch_add(states as u64, Ordering::Relaxed);
+            if let Ok(mut reported) = self.reported.try_lock()
+                && reported.is_none_or(|time| time.elapsed() >= REPORT_EVERY)
+            {
+                let done = self.done.load(Ordering::Relaxed);
+                observer(Progress { stage: self.stage, done, total: self.total });
+                *reported = Some(Instant::now());
+            }
+        }
+        match &self.control.cancel {
+            Some(flag) if flag.load(Ordering::Relaxed) => Err(Error::Cancelled),
+            _ => Ok(()),
+        }
+    }
+}

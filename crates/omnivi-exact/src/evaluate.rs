@@ -1,0 +1,111 @@
+//! The exact worth of given policies.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use omnivi_env::{Player, Policy};
+
+use crate::exact::Cover;
+use crate::plan::Batch;
+use crate::strategy::ask;
+use crate::{Exact, Result, Stage};
+
+/// What each half of a pair of policies secures against a best response, from the start.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Evaluation {
+    lower: f64,
+    upper: f64,
+    left_out: usize,
+}
+
+impl Evaluation {
+    /// What player 1's policy earns against a best response. The game's value is no less.
+    pub fn lower(&self) -> f64 {
+        self.lower
+    }
+
+    /// What player 2's policy concedes to a best response. The game's value is no more.
+    pub fn upper(&self) -> f64 {
+        self.upper
+    }
+
+    /// The duality gap, `upper - lower`, which is 0 just for an equilibrium.
+    pub fn gap(&self) -> f64 {
+        (self.upper - self.lower).max(0.0)
+    }
+
+    /// How much worse than the game's `value` the policy of `player` does against a best response.
+    pub fn exploitability(&self, player: Player, value: f64) -> f64 {
+        (if player == Player::One { value - self.lower } else { self.upper - value }).max(0.0)
+    }
+
+    /// The number of states in which the policy said nothing for a player, who then played uniformly.
+    pub fn left_out(&self) -> usize {
+        self.left_out
+    }
+}
+
+impl Exact {
+    /// Judges both players' parts of `policy` by best responses.
+    ///
+    /// # Errors
+    /// If the policy fails or gives no distribution, if it varies by step where play has no last step,
+    /// or if endless play leaves it with [no value](crate::Error::NoValue).
+    pub fn evaluate(&self, policy: &dyn Policy) -> Result<Evaluation> {
+        let (graph, discount) = (self.graph(), self.objective().discount());
+        let plan = self.plan(policy.is_stationary(), Cover::Play)?;
+        let meter = self.control().begin(Stage::Evaluating, Some(plan.states));
+        let unknown: Vec<AtomicBool> = (0..graph.len()).map(|_| AtomicBool::new(false)).collect();
+        let ask = |step, node: u32, player, strategy: &mut Vec<f64>| -> Result<()> {
+            if !ask(graph, policy, step, node, player, strategy)? {
+                unknown[node as usize].store(true, Ordering::Relaxed);
+            }
+            Ok(())
+        };
+        let backup = |[strategy, sums]: &mut [Vec<f64>; 2], step, batch: &Batch, values: &[[f64; 2]]| {
+            let mut found = vec![[0.0; 2]; batch.nodes.len()];
+            if batch.cyclic {
+                return Err(crate::Error::NoValue("cycles".into()));
+            }
+            for (&node, found) in batch.nodes.iter().zip(&mut found) {
+                let cells = graph.cells(node);
+                ask(step, node, Player::One, strategy)?;
+                found[0] =
+                    cells.best_reply(Player::Two, strategy, discount, |to| values[to as usize][0], sums).1;
+                ask(step, node, Player::Two, strategy)?;
+                found[1] =
+                    cells.best_reply(Player::One, strategy, discount, |to| values[to as usize][1], sums).1;
+            }
+            Ok((found, ()))
+        };
+        let (values, _) = plan.sweep(graph, &meter, Default::default, backup)?;
+        Ok(Evaluation {
+            lower: self.finite(graph.at_start(|node| values[node][0]))?,
+            upper: self.finite(graph.at_start(|node| values[node][1]))?,
+            left_out: graph.count_states(|node| unknown[node as usize].load(Ordering::Relaxed)),
+        })
+    }
+
+    /// What player 1 earns by following `one`, when player 2 follows `two`.
+    ///
+    /// # Errors
+    /// As for [`Exact::evaluate`].
+    pub fn value_of(&self, one: &dyn Policy, two: &dyn Policy) -> Result<f64> {
+        let (graph, discount) = (self.graph(), self.objective().discount());
+        let plan = self.plan(one.is_stationary() && two.is_stationary(), Cover::Play)?;
+        let meter = self.control().begin(Stage::Evaluating, Some(plan.states));
+        let backup = |[row, column]: &mut [Vec<f64>; 2], step, batch: &Batch, values: &[[f64; 1]]| {
+            if batch.cyclic {
+                return Err(crate::Error::NoValue("cycles".into()));
+            }
+            let mut found = Vec::with_capacity(batch.nodes.len());
+            for &node in &batch.nodes {
+                ask(graph, one, step, node, Player::One, row)?;
+                ask(graph, two, step, node, Player::Two, column)?;
+                found.push([graph.cells(node).mean(row, column, discount, |to| values[to as usize][0])]);
+            }
+            Ok((found, ()))
+        };
+        let (values, _) = plan.sweep(graph, &meter, Default::default, backup)?;
+        self.finite(graph.at_start(|node| values[node][0]))
+    }
+}

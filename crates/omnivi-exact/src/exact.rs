@@ -1,0 +1,139 @@
+//! A game that has been expanded for exact work.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use omnivi_env::{Model, State};
+
+use crate::graph::Graph;
+use crate::plan::Plan;
+use crate::{Control, Error, Objective, Result};
+
+/// A game expanded from its model, ready to be solved and to judge any number of policies.
+///
+/// Clones share everything. Work runs on rayon's current pool, and no result depends on its size.
+#[derive(Clone)]
+pub struct Exact(Arc<Shared>);
+
+struct Shared {
+    graph: Graph,
+    objective: Objective,
+    control: Control,
+    /// The plan that serves all steps at once, unless the step matters.
+    stationary: Option<Arc<Plan>>,
+    /// The plans by step, from the starts and from every state.
+    by_step: [OnceLock<Arc<Plan>>; 2],
+}
+
+/// The states that a plan is to cover.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Cover {
+    /// Those that play can reach.
+    Play,
+    /// All for which the whole horizon is known.
+    All,
+}
+
+impl Exact {
+    /// Expands the part of `model` that play can reach, and the states that it lists.
+    ///
+    /// # Errors
+    /// If the objective or the model breaks a rule, or the game is [too large](Error::TooLarge).
+    pub fn new(model: Arc<dyn Model>, objective: Objective) -> Result<Self> {
+        Self::with_control(model, objective, Control::new())
+    }
+
+    /// As [`Exact::new`], with `control` over the expansion and all later work.
+    pub fn with_control(model: Arc<dyn Model>, objective: Objective, control: Control) -> Result<Self> {
+        objective.check()?;
+        let graph = Graph::expand(model, objective.horizon(), &control)?;
+        let fits = |plan: &Plan| match objective.horizon() {
+            Some(horizon) => plan.longest().is_some_and(|longest| longest <= horizon),
+            None => true,
+        };
+        let whole = (graph.closed && !graph.by_step()).then(|| Plan::by_component(&graph, 1..=graph.roots));
+        let stationary = whole.filter(fits).map(Arc::new);
+        Ok(Self(Arc::new(Shared { graph, objective, control, stationary, by_step: Default::default() })))
+    }
+
+    /// What the players play for.
+    pub fn objective(&self) -> Objective {
+        self.0.objective
+    }
+
+    /// The number of different states that were expanded.
+    pub fn states(&self) -> usize {
+        self.graph().count_states(|node| self.graph().outcome_count(node) > 0)
+    }
+
+    pub(crate) fn graph(&self) -> &Graph {
+        &self.0.graph
+    }
+
+    pub(crate) fn control(&self) -> &Control {
+        &self.0.control
+    }
+
+    /// The quickest plan for policies that are `stationary`, or are not.
+    pub(crate) fn plan(&self, stationary: bool, cover: Cover) -> Result<Arc<Plan>> {
+        let Shared { graph, objective, control, .. } = &*self.0;
+        if let Some(plan) = self.0.stationary.as_ref().filter(|_| stationary) {
+            return Ok(plan.clone());
+        }
+        let cached = &self.0.by_step[cover as usize];
+        if let Some(plan) = cached.get() {
+            return Ok(plan.clone());
+        }
+        let may_cycle = self.0.stationary.as_ref().is_some_and(|plan| plan.cycle.is_some());
+        if let Some(node) = may_cycle.then(|| self.plan_from_starts().cycle).flatten() {
+            return Err(Error::Invalid(format!(
+                "the policy varies by step and play can return to {} without end, so it needs a horizon",
+                graph.place(None, node)
+            )));
+        }
+        let roots = if cover == Cover::Play || may_cycle {
+            graph.starts.iter().map(|start| start.0).collect()
+        } else if graph.closed && !graph.by_step() {
+            (1..graph.len() as u32).filter(|&node| !graph.is_lottery(node)).collect()
+        } else {
+            (1..=graph.roots).collect()
+        };
+        let horizon = objective.horizon().or(graph.model.info().longest);
+        let stay = cover == Cover::All && self.is_stand_in() && !graph.by_step() && horizon.is_some();
+        let plan = Plan::by_step(graph, roots, horizon.unwrap_or(usize::MAX), stay, control)?;
+        Ok(cached.get_or_init(|| Arc::new(plan)).clone())
+    }
+
+    pub(crate) fn plan_from_starts(&self) -> Plan {
+        Plan::by_component(self.graph(), self.graph().starts.iter().map(|start| start.0))
+    }
+
+    /// Whether the model stands in for a continuous game, whose play may stray to any of its states.
+    pub(crate) fn is_stand_in(&self) -> bool {
+        let graph = self.graph();
+        graph.model.shown(graph.id(graph.starts[0].0)).id().is_none()
+    }
+
+    /// The node of what a policy is shown at `step`.
+    pub(crate) fn locate(&self, step: usize, shown: &State) -> Option<u32> {
+        self.graph().node(step, self.graph().model.locate(shown)?)
+    }
+
+    /// Refuses a figure that has overflowed.
+    pub(crate) fn finite(&self, value: f64) -> Result<f64> {
+        if value.is_finite() {
+            return Ok(value);
+        }
+        Err(Error::Invalid("the sum of the rewards overflows; scale them down".into()))
+    }
+}
+
+impl fmt::Debug for Exact {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let game = &self.graph().model.info().name;
+        f.debug_struct("Exact")
+            .field("game", game)
+            .field("objective", &self.0.objective)
+            .finish_non_exhaustive()
+    }
+}

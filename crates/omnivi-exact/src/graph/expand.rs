@@ -1,0 +1,203 @@
+//! Breadth-first expansion of a model, across threads.
+//!
+//! Threads list outcomes against the nodes known so far. New targets are then numbered in the order
+//! of the tasks, so the graph is the same at any thread count.
+
+use std::sync::Arc;
+
+use omnivi_env::{Actions, Model, Next, State};
+use rayon::prelude::*;
+
+use super::block::{Block, Node};
+use super::index::Index;
+use super::list::{Lister, Listing, NEW, Pending, check, draw};
+use super::{Graph, Need, place};
+use crate::control::Meter;
+use crate::parallel::{map_tasks, split};
+use crate::{Control, Error, Result, Stage};
+
+/// The cells in one task.
+const TASK_CELLS: usize = 4096;
+
+/// The tasks between two numberings. A target that is new is looked up twice until the next one.
+const WAVE_TASKS: usize = 64;
+
+/// The memory spent beyond the horizon in the hope of meeting every state, so that each gets a value.
+const SPARE_BYTES: f64 = 64e6;
+
+impl Graph {
+    /// Expands what play can reach within `horizon` steps, or at all.
+    pub(crate) fn expand(model: Arc<dyn Model>, horizon: Option<usize>, control: &Control) -> Result<Self> {
+        let info = model.info();
+        let by_step = info.varies_by_step;
+        let whole = horizon.is_none_or(|horizon| info.longest.is_some_and(|longest| longest <= horizon));
+        let last_step = if whole { info.longest.filter(|_| by_step) } else { horizon };
+        if by_step && last_step.is_none() {
+            let name = &info.name;
+            return Err(Error::Invalid(format!(
+                "`{name}` varies by step and may never end, so it needs a horizon"
+            )));
+        }
+        let (size, mut least) = (model.least_size(), Need::default());
+        least.add_states(size.states.max(model.listed_states() as f64), size.joint_actions);
+        if whole || model.listed_states() > 0 {
+            least.check(&*model, control)?;
+        }
+
+        let mut expansion = Expansion::new(model, control);
+        expansion.add_roots()?;
+        let mut step = 1;
+        while !expansion.states.is_empty() && last_step.is_none_or(|last| step <= last) {
+            expansion.expand_step(step, by_step && last_step == Some(step), f64::INFINITY)?;
+            step += 1;
+        }
+        let ceiling = (expansion.graph.need.bytes + SPARE_BYTES).min(0.5 * control.memory_limit as f64);
+        while !expansion.states.is_empty() && least.bytes < ceiling && expansion.graph.closed {
+            expansion.expand_step(step, false, ceiling)?;
+        }
+        expansion.graph.closed &= expansion.states.is_empty();
+        Ok(expansion.graph)
+    }
+}
+
+struct Expansion<'a> {
+    graph: Graph,
+    control: &'a Control,
+    meter: Meter<'a>,
+    lottery_index: Index,
+    /// The nodes that await their cells.
+    states: Vec<u32>,
+    lotteries: Vec<u32>,
+}
+
+impl<'a> Expansion<'a> {
+    fn new(model: Arc<dyn Model>, control: &'a Control) -> Self {
+        let graph = Graph {
+            need: Need { by_step: model.info().varies_by_step, ..Need::default() },
+            model,
+            nodes: vec![Node::bare(true)],
+            ids: vec![0],
+            blocks: vec![Block::default()],
+            states: vec![Index::default()],
+            starts: Vec::new(),
+            roots: 0,
+            closed: true,
+        };
+        let (lottery_index, states, lotteries) = Default::default();
+        Self {
+            graph,
+            control,
+            meter: control.begin(Stage::Expanding, None),
+            lottery_index,
+            states,
+            lotteries,
+        }
+    }
+
+    fn add_roots(&mut self) -> Result<()> {
+        for id in 0..self.graph.model.listed_states() {
+            self.number(Next::State(id));
+        }
+        let starts: Vec<_> = self.graph.model.starts().into_iter().map(draw).collect();
+        let total =
+            check(&starts).map_err(|cause| Error::Invalid(format!("the start of the game {cause}")))?;
+        for start in starts.iter().filter(|start| start.probability > 0.0) {
+            let node = self.number(start.next);
+            self.graph.starts.push((node, start.probability / total));
+        }
+        self.graph.roots = self.graph.len() as u32 - 1;
+        self.graph.states[0].tidy();
+        Ok(())
+    }
+
+    /// Expands the waiting states and their lotteries, or leaves the graph open at `ceiling` bytes.
+    fn expand_step(&mut self, step: usize, ends: bool, ceiling: f64) -> Result<()> {
+        if self.graph.by_step() {
+            self.graph.states.push(Index::default());
+            self.lottery_index = Index::default();
+        }
+        for lottery in [false, true] {
+            let waiting = std::mem::take(if lottery { &mut self.lotteries } else { &mut self.states });
+            let pending = self.measure(&waiting, step, lottery)?;
+            let tasks =
+                split(&pending, TASK_CELLS, |node| node.actions.rows.saturating_mul(node.actions.columns));
+            for wave in tasks.chunks(WAVE_TASKS) {
+                if self.graph.need.bytes > ceiling {
+                    self.graph.closed = false;
+                    return Ok(());
+                }
+                self.graph.need.check(&*self.graph.model, self.control)?;
+                self.expand_wave(wave, step, lottery, ends)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Counts the cells of `nodes` before any is listed, so that a refusal comes early.
+    fn measure(&mut self, nodes: &[u32], step: usize, lottery: bool) -> Result<Vec<Pending>> {
+        let (model, ids, need) = (&*self.graph.model, &self.graph.ids, &mut self.graph.need);
+        let measure = |&node: &u32| {
+            let id = ids[node as usize];
+            if lottery {
+                return Ok(Pending { node, id, actions: Actions { rows: 1, columns: 1 } });
+            }
+            let actions = model.actions(&State::Finite(id));
+            if actions.rows == 0 || actions.columns == 0 {
+                let place = place(model, need.by_step.then_some(step), id);
+                return Err(Error::Invalid(format!("play can reach {place}, where a player has no action")));
+            }
+            need.add_cells(actions.rows as f64 * actions.columns as f64);
+            Ok(Pending { node, id, actions })
+        };
+        nodes.iter().map(measure).collect()
+    }
+
+    fn expand_wave(&mut self, wave: &[&[Pending]], step: usize, lottery: bool, ends: bool) -> Result<()> {
+        let known = self.graph.states.last().filter(|_| !ends).map(|states| (states, &self.lottery_index));
+        let lister = || Lister::new(&*self.graph.model, step, known);
+        let mut listings = map_tasks(wave, lister, |lister, task| {
+            self.meter.advance(if lottery { 0 } else { task.len() })?;
+            lister.list(task, lottery)
+        })?;
+
+        let number = |listing: &Listing| listing.new.iter().map(|&next| self.number(next)).collect();
+        let numbers: Vec<Vec<u32>> = listings.iter().map(number).collect();
+        listings.par_iter_mut().zip(&numbers).with_min_len(4).for_each(|(listing, numbers)| {
+            if !numbers.is_empty() {
+                for target in listing.block.targets.iter_mut().filter(|target| **target >= NEW) {
+                    *target = numbers[(*target - NEW) as usize];
+                }
+            }
+        });
+
+        for (listing, task) in listings.into_iter().zip(wave) {
+            for (mut node, pending) in listing.nodes.into_iter().zip(*task) {
+                node.block = self.graph.blocks.len() as u32;
+                self.graph.nodes[pending.node as usize] = node;
+            }
+            self.graph.need.bytes += listing.block.extra_bytes() as f64;
+            self.graph.blocks.push(listing.block);
+        }
+        self.graph.states.last_mut().into_iter().chain([&mut self.lottery_index]).for_each(Index::tidy);
+        Ok(())
+    }
+
+    /// The node of `next`, which is made if need be.
+    fn number(&mut self, next: Next) -> u32 {
+        let (fresh, last) = (self.graph.len() as u32, self.graph.states.len() - 1);
+        let (id, index, waiting) = match next {
+            Next::End => return super::END,
+            Next::State(id) => (id, &mut self.graph.states[last], &mut self.states),
+            Next::Chance(id) => (id, &mut self.lottery_index, &mut self.lotteries),
+        };
+        let node = index.get_or_insert(id, fresh);
+        if node == fresh {
+            let lottery = matches!(next, Next::Chance(_));
+            waiting.push(node);
+            self.graph.nodes.push(Node::bare(lottery));
+            self.graph.ids.push(id);
+            self.graph.need.add_node(lottery);
+        }
+        node
+    }
+}

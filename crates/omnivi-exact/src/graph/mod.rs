@@ -1,0 +1,108 @@
+//! A model expanded into arrays: nodes, their cells, and where each cell leads.
+//!
+//! A node is a state or a lottery, and a cell is a joint action; a lottery has one cell. If the game
+//! varies by step, a state has a node for each step at which it can be met.
+
+mod block;
+mod expand;
+mod index;
+mod limit;
+mod list;
+
+use std::sync::Arc;
+
+use omnivi_env::{Actions, Model, State};
+
+pub(crate) use self::block::Cells;
+use self::block::{Block, Node};
+use self::index::Index;
+pub(crate) use self::limit::Need;
+
+/// The node that stands for the end of the game. It has no cells, and its value is 0.
+pub(crate) const END: u32 = 0;
+
+/// The part of a game that play can reach.
+pub(crate) struct Graph {
+    pub(crate) model: Arc<dyn Model>,
+    nodes: Vec<Node>,
+    /// The model's number for each node.
+    ids: Vec<u64>,
+    blocks: Vec<Block>,
+    /// The nodes of states: one index, or one for each step if the game varies by step.
+    states: Vec<Index>,
+    /// The nodes where play starts, with their probabilities.
+    pub(crate) starts: Vec<(u32, f64)>,
+    /// The nodes from 1 to this one are the starts and the states that the model lists.
+    pub(crate) roots: u32,
+    /// Whether all nodes have their cells. If not, only those within the horizon of a root do.
+    pub(crate) closed: bool,
+    pub(crate) need: Need,
+}
+
+impl Graph {
+    /// The number of nodes, with [`END`].
+    pub(crate) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    #[inline]
+    pub(crate) fn cells(&self, node: u32) -> Cells<'_> {
+        let node = &self.nodes[node as usize];
+        self.blocks[node.block as usize].cells(node)
+    }
+
+    #[inline]
+    pub(crate) fn actions(&self, node: u32) -> Actions {
+        self.nodes[node as usize].actions()
+    }
+
+    /// The number of a node's outcomes, over all its cells.
+    #[inline]
+    pub(crate) fn outcome_count(&self, node: u32) -> usize {
+        self.nodes[node as usize].outcomes as usize
+    }
+
+    #[inline]
+    pub(crate) fn is_lottery(&self, node: u32) -> bool {
+        self.nodes[node as usize].lottery
+    }
+
+    #[inline]
+    pub(crate) fn id(&self, node: u32) -> u64 {
+        self.ids[node as usize]
+    }
+
+    /// Whether a state has a node for each step.
+    pub(crate) fn by_step(&self) -> bool {
+        self.need.by_step
+    }
+
+    /// The node of the model's state `id` at `step`.
+    pub(crate) fn node(&self, step: usize, id: u64) -> Option<u32> {
+        self.states.get(if self.by_step() { step.checked_sub(1)? } else { 0 })?.get(id)
+    }
+
+    /// The number of different states among the nodes that `keep` accepts.
+    pub(crate) fn count_states(&self, keep: impl Fn(u32) -> bool) -> usize {
+        let nodes = (1..self.len() as u32).filter(|&node| keep(node) && !self.is_lottery(node));
+        if !self.by_step() {
+            return nodes.count();
+        }
+        nodes.map(|node| self.id(node)).collect::<rustc_hash::FxHashSet<_>>().len()
+    }
+
+    /// The mean of `value` over the start states.
+    pub(crate) fn at_start(&self, value: impl Fn(usize) -> f64) -> f64 {
+        self.starts.iter().fold(0.0, |sum, &(node, probability)| sum + probability * value(node as usize))
+    }
+
+    /// Names a state's node, for an error.
+    pub(crate) fn place(&self, step: Option<usize>, node: u32) -> String {
+        place(&*self.model, step, self.id(node))
+    }
+}
+
+fn place(model: &dyn Model, step: Option<usize>, id: u64) -> String {
+    let name = model.state_name(&State::Finite(id));
+    step.map_or_else(|| format!("state `{name}`"), |step| format!("state `{name}` at step {step}"))
+}

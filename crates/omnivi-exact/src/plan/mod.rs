@@ -1,0 +1,138 @@
+//! The order in which nodes get their values, and the backward pass that follows it.
+
+mod components;
+mod steps;
+
+use std::sync::{Arc, OnceLock};
+
+use crate::Result;
+use crate::control::Meter;
+use crate::graph::Graph;
+use crate::parallel::{map_tasks, split};
+
+/// The outcomes in one batch.
+const BATCH_OUTCOMES: usize = 4096;
+
+/// Layers of nodes, each of which needs only the values of the layers before it.
+pub(crate) struct Plan {
+    layers: Vec<Arc<[Batch]>>,
+    /// The last step, if each step has two layers: its lotteries and its states. Otherwise a node is in
+    /// one layer only, and serves all steps.
+    pub(crate) steps: Option<usize>,
+    /// A state that play can return to.
+    pub(crate) cycle: Option<u32>,
+    /// The number of states, over all layers.
+    pub(crate) states: u64,
+    /// Where each node is, if there are no steps.
+    places: OnceLock<Vec<Place>>,
+}
+
+/// One task of a layer.
+#[derive(PartialEq)]
+pub(crate) struct Batch {
+    pub(crate) nodes: Box<[u32]>,
+    /// Whether the nodes all lead to one another, and must be solved together. If not, none leads to another.
+    pub(crate) cyclic: bool,
+    states: usize,
+}
+
+/// The position of a node in a plan.
+#[derive(Clone, Copy)]
+struct Place {
+    layer: u32,
+    batch: u32,
+    position: u32,
+}
+
+/// What a pass left for each batch of each layer.
+pub(crate) type Records<R> = Vec<Vec<R>>;
+
+/// `N` values for each node.
+pub(crate) type Values<const N: usize> = Vec<[f64; N]>;
+
+impl Plan {
+    /// Runs `backup` on each batch, from the end of the game to its start. It is given the step and the
+    /// values so far, and returns the batch's own values and a record.
+    pub(crate) fn sweep<const N: usize, S, R: Send>(
+        &self,
+        graph: &Graph,
+        meter: &Meter<'_>,
+        scratch: impl Fn() -> S + Send + Sync,
+        backup: impl Fn(&mut S, Option<usize>, &Batch, &[[f64; N]]) -> Result<(Values<N>, R)> + Send + Sync,
+    ) -> Result<(Values<N>, Records<R>)> {
+        let mut values = vec![[0.0; N]; graph.len()];
+        let mut records = Vec::with_capacity(self.layers.len());
+        for (index, layer) in self.layers.iter().enumerate() {
+            let step = self.steps.map(|last| last - index / 2);
+            let done = map_tasks(layer, &scratch, |scratch, batch| {
+                meter.advance(batch.states)?;
+                backup(scratch, step, batch, &values)
+            })?;
+            let store = |(batch, (found, record)): (&Batch, (Values<N>, R))| {
+                batch.nodes.iter().zip(found).for_each(|(&node, value)| values[node as usize] = value);
+                record
+            };
+            records.push(layer.iter().zip(done).map(store).collect());
+        }
+        Ok((values, records))
+    }
+
+    /// The record of the batch that holds a state's `node` at `step`, and the node's position in it.
+    pub(crate) fn find<'r, R>(
+        &self,
+        records: &'r Records<R>,
+        step: usize,
+        node: u32,
+    ) -> Option<(&'r R, usize)> {
+        let Some(last) = self.steps else {
+            let place = self.places.get_or_init(|| self.list_places()).get(node as usize)?;
+            return Some((
+                &records.get(place.layer as usize)?[place.batch as usize],
+                place.position as usize,
+            ));
+        };
+        let layer = 2 * last.checked_sub(step)? + 1;
+        let batches = self.layers.get(layer)?;
+        let batch = batches.partition_point(|batch| batch.nodes[0] <= node).checked_sub(1)?;
+        Some((&records[layer][batch], batches[batch].nodes.binary_search(&node).ok()?))
+    }
+
+    /// The nodes that hold the value of the whole game once a pass is over.
+    pub(crate) fn valued(&self) -> impl Iterator<Item = u32> + '_ {
+        let first = if self.steps.is_some() { self.layers.len() - 1 } else { 0 };
+        let batches = self.layers[first..].iter().flat_map(|layer| layer.iter());
+        batches.flat_map(|batch| batch.nodes.iter().copied())
+    }
+
+    fn new(layers: Vec<Arc<[Batch]>>, steps: Option<usize>, cycle: Option<u32>) -> Self {
+        let states = layers.iter().flat_map(|layer| layer.iter()).map(|batch| batch.states as u64).sum();
+        Self { layers, steps, cycle, states, places: OnceLock::new() }
+    }
+
+    fn list_places(&self) -> Vec<Place> {
+        let mut places = Vec::new();
+        for (layer, batches) in (0..).zip(&self.layers) {
+            for (batch, Batch { nodes, .. }) in (0..).zip(batches.iter()) {
+                for (position, &node) in (0..).zip(nodes) {
+                    let nowhere = Place { layer: u32::MAX, batch, position };
+                    places.resize(places.len().max(node as usize + 1), nowhere);
+                    places[node as usize] = Place { layer, batch, position };
+                }
+            }
+        }
+        places
+    }
+}
+
+impl Batch {
+    fn new(graph: &Graph, nodes: &[u32], cyclic: bool) -> Self {
+        let states = nodes.iter().filter(|&&node| !graph.is_lottery(node)).count();
+        Self { nodes: nodes.into(), cyclic, states }
+    }
+
+    /// Batches for `nodes`, none of which leads to another.
+    fn independent(graph: &Graph, nodes: &[u32]) -> Vec<Self> {
+        let runs = split(nodes, BATCH_OUTCOMES, |&node| graph.outcome_count(node));
+        runs.into_iter().map(|run| Self::new(graph, run, false)).collect()
+    }
+}

@@ -1,0 +1,142 @@
+//! Best responses, as policies and as opponents.
+
+use std::fmt;
+use std::sync::Arc;
+
+use omnivi_env::{Opponent, Player, Policy, Rng, State, TablePolicy};
+
+use crate::exact::Cover;
+use crate::plan::{Batch, Plan, Records};
+use crate::strategy::{answer, ask};
+use crate::{Exact, Result, Stage};
+
+/// One player's best answer to a policy of the other. As a [`Policy`] it knows that player alone.
+#[derive(Clone)]
+pub struct BestResponse {
+    exact: Exact,
+    plan: Arc<Plan>,
+    player: Player,
+    actions: Records<Vec<u32>>,
+    value: f64,
+}
+
+impl Exact {
+    /// The best that `player` can do against the other player's part of `policy`.
+    ///
+    /// # Errors
+    /// As for [`Exact::evaluate`].
+    pub fn best_response(&self, policy: &dyn Policy, player: Player) -> Result<BestResponse> {
+        self.respond(policy, player, Cover::Play)
+    }
+
+    fn respond(&self, policy: &dyn Policy, player: Player, cover: Cover) -> Result<BestResponse> {
+        let (graph, discount) = (self.graph(), self.objective().discount());
+        let plan = self.plan(policy.is_stationary(), cover)?;
+        let meter = self.control().begin(Stage::Evaluating, Some(plan.states));
+        let backup = |[strategy, sums]: &mut [Vec<f64>; 2], step, batch: &Batch, values: &[[f64; 1]]| {
+            if batch.cyclic {
+                return Err(crate::Error::NoValue("cycles".into()));
+            }
+            let reply = |&node: &u32| {
+                ask(graph, policy, step, node, player.other(), strategy)?;
+                let value = |to| values[to as usize][0];
+                let (action, value) = graph.cells(node).best_reply(player, strategy, discount, value, sums);
+                Ok(([value], action as u32))
+            };
+            batch.nodes.iter().map(reply).collect()
+        };
+        let (values, actions) = plan.sweep(graph, &meter, Default::default, backup)?;
+        let value = self.finite(graph.at_start(|node| values[node][0]))?;
+        Ok(BestResponse { exact: self.clone(), plan, player, actions, value })
+    }
+}
+
+impl BestResponse {
+    /// What player 1 earns from the start, when this response meets the policy that it answers.
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    /// The action in `state` at `step`, if play can get there.
+    pub fn action(&self, step: usize, state: &State) -> Option<usize> {
+        self.choice(step, state).map(|choice| choice.0)
+    }
+
+    /// The action, and the number of actions.
+    fn choice(&self, step: usize, state: &State) -> Option<(usize, usize)> {
+        let node = self.exact.locate(step, state)?;
+        let (actions, position) = self.plan.find(&self.actions, step, node)?;
+        Some((actions[position] as usize, self.exact.graph().actions(node).of(self.player)))
+    }
+}
+
+impl Policy for BestResponse {
+    fn strategy(
+        &self,
+        step: usize,
+        state: &State,
+        player: Player,
+        out: &mut [f64],
+    ) -> omnivi_env::Result<bool> {
+        let (action, count) = self.choice(step, state).filter(|_| player == self.player).unzip();
+        answer(count, player, out, |out| {
+            out.iter_mut().enumerate().for_each(|(other, p)| *p = f64::from(Some(other) == action));
+        })
+    }
+
+    fn is_stationary(&self) -> bool {
+        self.plan.steps.is_none()
+    }
+}
+
+impl fmt::Debug for BestResponse {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("BestResponse")
+            .field("player", &self.player)
+            .field("value", &self.value)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The strongest opponent: it answers the policy that it last studied, and uniform play before that.
+#[derive(Clone, Debug)]
+pub struct BestResponseOpponent {
+    exact: Exact,
+    player: Player,
+    response: Option<BestResponse>,
+}
+
+impl BestResponseOpponent {
+    /// An opponent who plays as `player` in the game of `exact`.
+    pub fn new(exact: Exact, player: Player) -> Self {
+        Self { exact, player, response: None }
+    }
+}
+
+impl Opponent for BestResponseOpponent {
+    fn studies(&self) -> bool {
+        true
+    }
+
+    fn study(&mut self, policy: &dyn Policy) -> omnivi_env::Result<()> {
+        let cover = if self.exact.is_stand_in() { Cover::All } else { Cover::Play };
+        self.response = Some(self.exact.respond(policy, self.player, cover)?);
+        Ok(())
+    }
+
+    fn act(&mut self, step: usize, state: &State, count: usize, _: &mut Rng) -> omnivi_env::Result<usize> {
+        if self.response.is_none() {
+            self.study(&TablePolicy::default())?;
+        }
+        match self.response.as_ref().and_then(|response| response.choice(step, state)) {
+            Some((action, known)) if known == count => Ok(action),
+            _ => Err(omnivi_env::Error::Invalid(format!(
+                "there is no best response in {state:?} at step {step}: the model's play never gets there"
+            ))),
+        }
+    }
+
+    fn policy(&self) -> Option<&dyn Policy> {
+        self.response.as_ref().map(|response| response as &dyn Policy)
+    }
+}

@@ -1,0 +1,67 @@
+//! Backward induction, with the best responses to its strategies computed in the same pass.
+
+use std::sync::Arc;
+
+use omnivi_env::Player;
+use omnivi_matrix::NashSolver;
+
+use crate::exact::Cover;
+use crate::plan::{Batch, Plan, Values};
+use crate::stage::{StageSolver, Strategies};
+use crate::{Error, Exact, Result, Solution, Stage};
+
+/// Of a node's three values: the game's, what player 1's policy secures, and what player 2's concedes.
+pub(crate) const VALUE: usize = 0;
+pub(crate) const LOWER: usize = 1;
+pub(crate) const UPPER: usize = 2;
+
+type NewSolver<'a> = dyn Fn() -> Box<dyn NashSolver + 'a> + Sync + 'a;
+
+impl Exact {
+    /// Finds an equilibrium, with a copy of `solver` on each thread for the matrix games.
+    ///
+    /// # Errors
+    /// If the solver fails, if the policy over the horizon is [too large](Error::TooLarge), or if
+    /// endless play leaves the game with [no value](Error::NoValue).
+    pub fn solve<S: NashSolver + Clone + Sync>(&self, solver: &S) -> Result<Solution> {
+        self.solve_on(self.plan(true, Cover::All)?, &|| Box::new(solver.clone()))
+    }
+
+    fn solve_on(&self, plan: Arc<Plan>, solver: &NewSolver<'_>) -> Result<Solution> {
+        let meter = self.control().begin(Stage::Solving, Some(plan.states));
+        let scratch = || StageSolver::new(solver());
+        let (values, strategies) =
+            plan.sweep(self.graph(), &meter, scratch, |stage, step, batch, values| {
+                if batch.cyclic {
+                    return Err(crate::Error::NoValue("cycles".into()));
+                }
+                self.solve_batch(stage, step, batch, values)
+            })?;
+        Solution::new(self.clone(), plan, &values, strategies)
+    }
+
+    fn solve_batch(
+        &self,
+        stage: &mut StageSolver<'_>,
+        step: Option<usize>,
+        batch: &Batch,
+        values: &[[f64; 3]],
+    ) -> Result<(Values<3>, Strategies)> {
+        let (graph, discount) = (self.graph(), self.objective().discount());
+        let read = |which: usize| move |node: u32| values[node as usize][which];
+        let mut strategies = Strategies::with_room(batch.nodes.iter().map(|&node| graph.actions(node)));
+        let mut found = Vec::with_capacity(batch.nodes.len());
+        for (position, &node) in batch.nodes.iter().enumerate() {
+            let cells = graph.cells(node);
+            cells.payoffs(discount, read(VALUE), &mut stage.matrix);
+            let failure = |cause| Error::Solver { place: graph.place(step, node), cause };
+            let value = stage.solve(cells.actions, &mut strategies).map_err(failure)?;
+            let mut reply = |player: Player, which| {
+                let theirs = strategies.get(position, cells.actions, player.other());
+                cells.best_reply(player, theirs, discount, read(which), &mut stage.matrix).1
+            };
+            found.push([value, reply(Player::Two, LOWER), reply(Player::One, UPPER)]);
+        }
+        Ok((found, strategies))
+    }
+}

@@ -1,0 +1,84 @@
+//! Solving the matrix game of one node, and keeping its strategies.
+
+use omnivi_env::{Actions, Player};
+use omnivi_matrix::{Matrix, Nash, NashSolver};
+
+use crate::backup::best;
+
+/// One thread's matrix solver.
+pub(crate) struct StageSolver<'a> {
+    solver: Box<dyn NashSolver + 'a>,
+    nash: Nash,
+    /// The payoffs of the game that is to be solved.
+    pub(crate) matrix: Vec<f64>,
+}
+
+impl<'a> StageSolver<'a> {
+    pub(crate) fn new(solver: Box<dyn NashSolver + 'a>) -> Self {
+        Self { solver, nash: Nash::new(), matrix: Vec::new() }
+    }
+
+    /// Appends optimal strategies to `strategies`, and returns the value.
+    #[inline]
+    pub(crate) fn solve(
+        &mut self,
+        actions: Actions,
+        strategies: &mut Strategies,
+    ) -> omnivi_matrix::Result<f64> {
+        if actions.rows == 1 || actions.columns == 1 {
+            let mover = if actions.rows == 1 { Player::Two } else { Player::One };
+            let (action, value) = best(mover, &self.matrix);
+            strategies.push_pure(self.matrix.len(), action);
+            return Ok(value);
+        }
+        self.solver.nash(Matrix::new(actions.rows, actions.columns, &self.matrix)?, &mut self.nash)?;
+        if (self.nash.row().len(), self.nash.column().len()) != (actions.rows, actions.columns) {
+            return Err(omnivi_matrix::Error::Failed("the solver gave no answer to it".into()));
+        }
+        strategies.push(self.nash.row(), self.nash.column());
+        Ok(self.nash.value())
+    }
+}
+
+/// Both players' strategies at a run of nodes. Nothing is stored for an idle player.
+#[derive(Clone, Default)]
+pub(crate) struct Strategies {
+    starts: Vec<u32>,
+    probabilities: Vec<f64>,
+}
+
+impl Strategies {
+    /// Exactly the room for nodes with these `actions`.
+    pub(crate) fn with_room(actions: impl ExactSizeIterator<Item = Actions>) -> Self {
+        let starts = Vec::with_capacity(actions.len());
+        let room = actions.map(|actions| stored(actions.rows) + stored(actions.columns)).sum();
+        Self { starts, probabilities: Vec::with_capacity(room) }
+    }
+
+    /// The strategy of `player` at the node in `position`, which has these `actions`.
+    #[inline]
+    pub(crate) fn get(&self, position: usize, actions: Actions, player: Player) -> &[f64] {
+        let skipped = if player == Player::Two { stored(actions.rows) } else { 0 };
+        match actions.of(player) {
+            1 => &[1.0],
+            count => &self.probabilities[self.starts[position] as usize + skipped..][..count],
+        }
+    }
+
+    pub(crate) fn push(&mut self, row: &[f64], column: &[f64]) {
+        self.starts.push(self.probabilities.len() as u32);
+        self.probabilities.extend_from_slice(&row[..stored(row.len())]);
+        self.probabilities.extend_from_slice(&column[..stored(column.len())]);
+    }
+
+    /// Adds a node where one player picks `action` of `count`, and the other is idle.
+    fn push_pure(&mut self, count: usize, action: usize) {
+        self.starts.push(self.probabilities.len() as u32);
+        self.probabilities.extend((0..stored(count)).map(|other| f64::from(other == action)));
+    }
+}
+
+#[inline]
+fn stored(count: usize) -> usize {
+    if count > 1 { count } else { 0 }
+}
