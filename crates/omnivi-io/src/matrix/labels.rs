@@ -139,10 +139,13 @@ impl<'a> Grid<'a> {
         {
             return true;
         }
-        let are_labels = !corner.is_empty() || (are_in_order(top) && are_in_order(&side));
+        let are_labels = !corner.is_empty() || are_scales(top, &side);
         if are_labels {
             let reason = "the corner has no number, so this row and this column are read as labels";
             findings.warn(At::Cell(first.line, self.margin), reason.to_owned());
+        } else {
+            let hint = "if this row and this column are labels, write `action` here";
+            findings.clue(At::Cell(first.line, self.margin), hint.to_owned());
         }
         are_labels
     }
@@ -216,9 +219,15 @@ fn are_distinct(cells: &[Cell<'_>]) -> bool {
     cells.iter().all(|cell| !cell.is_empty() && seen.insert(cell.text))
 }
 
-fn are_in_order(cells: &[Cell<'_>]) -> bool {
-    let values = || cells.iter().filter_map(|cell| cell.text.replace(',', ".").parse::<f64>().ok());
-    values().is_sorted() || values().rev().is_sorted()
+/// Whether both run the same way, as bids do. Two numbers always run some way, so they must also start alike.
+fn are_scales(top: &[Cell<'_>], side: &[Cell<'_>]) -> bool {
+    let values = |cells: &[Cell<'_>]| -> Vec<f64> {
+        cells.iter().filter_map(|cell| cell.text.replace(',', ".").parse().ok()).collect()
+    };
+    let both = [values(top), values(side)];
+    let in_order = both.iter().all(|values| values.is_sorted())
+        || both.iter().all(|values| values.iter().rev().is_sorted());
+    in_order && (top.len() + side.len() >= 6 || top[0].text == side[0].text)
 }
 
 fn is_numbering(cells: &[Cell<'_>]) -> bool {

@@ -112,7 +112,7 @@ impl<'a> Reader<'a> {
             let cause = || format!("a start row can have no reward, but this has {}", quote(reward.text));
             findings.error(At::Cell(row.line, self.reward), cause);
         }
-        let is_certain = row.optional(self.probability).is_missing();
+        let is_certain = matches!(row.optional(self.probability).text, "" | "NA" | "<NA>");
         let probability = if is_certain { 1.0 } else { self.probability(row, findings) };
         Ok(builder.start(&state, probability, row.line as usize)?)
     }

@@ -15,7 +15,7 @@ pub(super) const FORMAT: Format = Format {
     kind: "sGameSolver's table",
     example: "state,a_<player>,u_<player>,to_state",
     required: &[STATE],
-    accepts: |header| prefixed(header, "a_").next().is_some() && prefixed(header, "u_").next().is_some(),
+    accepts: |header| prefixed(header, "a").next().is_some() && prefixed(header, "u").next().is_some(),
 };
 
 /// A difference below this is a computer's rounding: not a chance to end, nor a game that is not zero-sum.
@@ -45,10 +45,10 @@ pub(super) fn read(
     Ok((places, discount.flatten().filter(|&discount| discount < 1.0)))
 }
 
-/// The columns whose names start with `prefix`, each with the rest of its name.
+/// The columns whose names start with the word `prefix`, each with the rest of its name.
 fn prefixed<'h>(header: &'h Header<'_>, prefix: &'h str) -> impl Iterator<Item = (usize, &'h str)> {
     header.names.iter().enumerate().filter_map(move |(column, name)| {
-        let (start, rest) = name.split_at_checked(prefix.len())?;
+        let (start, rest) = name.split_once(['_', ' '])?;
         start.eq_ignore_ascii_case(prefix).then_some((column, rest))
     })
 }
@@ -67,21 +67,20 @@ impl<'a> Reader<'a> {
     fn new(header: &Header<'a>, findings: &mut Findings) -> Result<Self> {
         let at = At::Line(header.line);
         let [state] = header.required([STATE], findings);
-        let players: Vec<_> = prefixed(header, "a_").collect();
+        let players: Vec<_> = prefixed(header, "a").collect();
         let &[first, second] = &players[..] else {
             let count = counted(players.len(), "player");
             return Err(findings.fatal(at, format!("the game has {count}; only games of two can be solved")));
         };
         let mut payoff = |(_, player): (usize, &str)| {
-            let found = prefixed(header, "u_").find(|(_, name)| name.eq_ignore_ascii_case(player));
+            let found = prefixed(header, "u").find(|(_, name)| name.eq_ignore_ascii_case(player));
             let missing = format!("the column {} is missing", quote(&format!("u_{player}")));
             found.map(|(column, _)| column).ok_or_else(|| findings.fatal(at, missing))
         };
         let payoffs = [payoff(first)?, payoff(second)?];
         let to_state = header.optional(&["to_state"], findings);
-        let chances: Vec<_> = prefixed(header, "phi_")
-            .map(|(column, state)| (column, name::key(state.into()).into()))
-            .collect();
+        let chances: Vec<_> =
+            prefixed(header, "phi").map(|(column, state)| (column, name::key(state.into()).into())).collect();
         if to_state.is_some() != chances.is_empty() {
             return Err(findings.fatal(at, "there must be either a `to_state` column or `phi_` columns"));
         }

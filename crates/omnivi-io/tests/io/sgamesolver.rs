@@ -23,7 +23,8 @@ play,up,left,rest,0.5,1.5
 play,down,left,rest,1,-2
 rest,wait,wait,end,1,0
 ";
-    for text in [listed, spread] {
+    let spaced = listed.replacen('_', " ", 5);
+    for text in [listed, spread, &spaced] {
         let game = quiet(read_table(input(text)));
         assert_eq!((exported(&game.table), game.discount), (format!("{HEADER}{rows}"), Some(0.9)));
     }
