@@ -16,10 +16,8 @@ pub(super) fn has_numbers(sheet: &Sheet) -> bool {
 }
 
 pub(super) fn read(sheet: &mut Sheet, findings: &mut Findings) -> Result<MatrixGame> {
-    // As Python and NumPy print a matrix.
-    if sheet.text.trim_start().starts_with("[[") {
-        let lines = sheet.text.replace("],[", "\n").replace("], [", "\n");
-        sheet.text = lines.replace(['[', ']'], " ");
+    if let Some(grid) = unbracketed(&sheet.text) {
+        sheet.text = grid;
     }
     let frame = Frame::find(likeliest_reading(sheet), findings)?;
     let numbers = Numbers::new(frame.rows.clone(), frame.columns.clone().collect(), sheet.decimal);
@@ -50,6 +48,18 @@ pub(super) fn read(sheet: &mut Sheet, findings: &mut Findings) -> Result<MatrixG
         row_labels: frame.label_column.map(|_| row_labels),
         column_labels: frame.column_labels,
     })
+}
+
+/// The rows of a matrix that is written as in Python, NumPy or MATLAB.
+fn unbracketed(text: &str) -> Option<String> {
+    let text = text.trim();
+    let call = text.trim_start_matches("np.").strip_prefix("array(").and_then(|rest| rest.strip_suffix(')'));
+    let inner = call.unwrap_or(text).strip_prefix('[')?.trim_end_matches(';').strip_suffix(']')?;
+    let lines = match inner.trim_start().starts_with('[') {
+        true => inner.replace("],[", "\n").replace("], [", "\n"),
+        false => inner.replace(";\n", "\n").replace(';', "\n"),
+    };
+    Some(lines.replace(['[', ']'], " "))
 }
 
 /// The delimiter that yields the most numbers. Spaces also stand in labels, so they must win by far.

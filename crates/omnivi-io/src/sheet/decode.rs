@@ -16,6 +16,10 @@ pub(crate) fn decode(mut bytes: Vec<u8>, label: Option<&str>, findings: &mut Fin
             findings.fatal(At::File, format!("{} is not an encoding; some are {examples}", quote(label)))
         })?),
     };
+    // Its mark starts like UTF-16's.
+    if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
+        return Err(findings.fatal(At::File, "it is UTF-32 text; save it as UTF-8"));
+    }
     let marked = Encoding::for_bom(&bytes).map(|(encoding, length)| {
         bytes.drain(..length);
         encoding

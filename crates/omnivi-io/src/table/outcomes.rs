@@ -40,7 +40,7 @@ pub(super) fn read(sheet: &Sheet, builder: &mut TableBuilder, findings: &mut Fin
     };
     let (mut body, mut row, mut has_outcomes) = (header.body(), Row::default(), false);
     while body.read(&mut row, findings) {
-        if reader.names.iter().all(|&column| row.cell(column).is_missing()) {
+        if reader.spelling.is_start(&row) {
             reader.add_start(&row, builder, findings)?;
         } else {
             reader.add_outcome(&row, builder, findings)?;
@@ -108,7 +108,8 @@ impl<'a> Reader<'a> {
             return Ok(());
         };
         let reward = row.cell(self.reward);
-        if !reward.is_missing() && self.numbers.parse(reward) != Ok(0.0) {
+        if !reward.is_missing() && reward != row.cell(self.names[0]) && self.numbers.parse(reward) != Ok(0.0)
+        {
             let cause = || format!("a start row can have no reward, but this has {}", quote(reward.text));
             findings.error(At::Cell(row.line, self.reward), cause);
         }

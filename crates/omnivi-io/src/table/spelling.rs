@@ -20,8 +20,8 @@ pub(super) struct Spelling<'a> {
 
 #[derive(Default)]
 struct Survey<'a> {
-    /// States with rows of their own whose names could otherwise mean the end.
-    states_like_end: FxHashSet<&'a str>,
+    /// States with rows of their own whose names could otherwise mean the end, or an empty cell.
+    odd_states: FxHashSet<&'a str>,
     /// Whether there are names such as `0.5` among the states, and among each player's actions.
     has_fractions: [bool; 3],
 }
@@ -41,22 +41,36 @@ impl<'a> Spelling<'a> {
         }
     }
 
+    /// Whether `row` has no state and no actions. `None` or `-` may say so, unless a state is called that.
+    #[inline]
+    pub(super) fn is_start(&self, row: &Row<'a>) -> bool {
+        let names = self.names(row);
+        names.iter().all(|cell| cell.is_missing())
+            || (is_marked_empty(names) && !self.survey().odd_states.contains(names[0].text))
+    }
+
     /// The next state, or `None` at the end. `End` and R's `NA` end the game too, unless they are states.
     #[inline]
     pub(super) fn next_state(&self, row: &Row<'a>) -> Option<Cow<'a, str>> {
         let cell = row.cell(self.columns[3]);
         let ends = matches!(cell.text, "" | END)
-            || (is_like_end(cell.text) && !self.survey().states_like_end.contains(cell.text));
+            || (is_like_end(cell.text) && !self.survey().odd_states.contains(cell.text));
         (!ends).then(|| self.name(row, 3))
+    }
+
+    #[inline]
+    fn names(&self, row: &Row<'a>) -> [Cell<'a>; 3] {
+        [0, 1, 2].map(|place| row.cell(self.columns[place]))
     }
 
     fn survey(&self) -> &Survey<'a> {
         self.survey.get_or_init(|| {
             let (mut survey, mut rows, mut row) = (Survey::default(), self.rows.clone(), Row::default());
             while rows.read(&mut row) {
-                let names = [0, 1, 2].map(|place| row.cell(self.columns[place]));
-                if is_like_end(names[0].text) && !names.iter().all(|cell| cell.is_missing()) {
-                    survey.states_like_end.insert(names[0].text);
+                let names = self.names(&row);
+                let is_odd = is_like_end(names[0].text) || is_mark(names[0].text);
+                if is_odd && !names.iter().all(|cell| cell.is_missing()) && !is_marked_empty(names) {
+                    survey.odd_states.insert(names[0].text);
                 }
                 for (has_fractions, Cell { text, .. }) in survey.has_fractions.iter_mut().zip(names) {
                     *has_fractions |= text.contains('.')
@@ -72,4 +86,15 @@ impl<'a> Spelling<'a> {
 #[inline]
 fn is_like_end(text: &str) -> bool {
     text.eq_ignore_ascii_case(END) || text == "NA"
+}
+
+/// Whether `text` is what databases and people put in an empty cell.
+#[inline]
+fn is_mark(text: &str) -> bool {
+    matches!(text, "None" | "NULL" | "null" | "N/A" | "n/a" | "-" | "–")
+}
+
+#[inline]
+fn is_marked_empty([state, one, two]: [Cell<'_>; 3]) -> bool {
+    is_mark(state.text) && state.text == one.text && state.text == two.text
 }

@@ -57,6 +57,7 @@ fn bytes() {
         ("a code page", with(b"Z\xfcrich")),
         ("one stray byte", with(b"Z\xc3\xbcrich-Gen\xc3\xa8ve-B\xe2le")),
         ("half a UTF-16 character", b"\xff\xfea\0\n\0b".to_vec()),
+        ("UTF-32", b"\xff\xfe\0\0a\0\0\0".to_vec()),
         ("gzip", b"\x1f\x8b\x08\0".to_vec()),
         ("binary", (0..=255).collect()),
         ("xls", b"\xd0\xcf\x11\xe0\xa1\xb1".to_vec()),

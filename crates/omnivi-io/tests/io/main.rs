@@ -2,6 +2,7 @@
 
 mod errors;
 mod fuzz;
+mod limits;
 mod matrices;
 mod numbers;
 mod round_trips;

@@ -43,6 +43,9 @@ fn labels_and_titles_are_told_from_payoffs() {
         ("| | a | b | c |\n|---|---|---|---|\n| x | 3 | -1.5 | 2 |\n| y | -2 | 4 | 0 |", "x|y", "a|b|c"),
         ("[[3, -1.5, 2],\n [-2, 4, 0]]", "", ""),
         ("[[ 3.  -1.5  2. ]\n [-2.   4.   0. ]]", "", ""),
+        ("array([[ 3. , -1.5,  2. ],\n       [-2. ,  4. ,  0. ]])", "", ""),
+        ("[\n  [3, -1.5, 2],\n  [-2, 4, 0]\n]\n", "", ""),
+        ("[3 -1.5 2; -2 4 0];", "", ""),
     ];
     for (text, rows, columns) in forms {
         let loaded = read_matrix(input(text)).unwrap_or_else(|error| panic!("{text}\n{error}"));

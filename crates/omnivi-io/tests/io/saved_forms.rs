@@ -160,8 +160,10 @@ fn a_file_is_opened_by_its_path_and_names_the_game() {
 }
 
 #[test]
-fn a_file_over_the_limit_is_refused_unread() {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    file.as_file().set_len(5_000_000_000).unwrap();
-    assert!(Input::open(file.path()).unwrap_err().to_string().ends_with("the limit of 4000000000 bytes"));
+fn a_start_row_may_mark_its_empty_cells() {
+    for mark in ["NA", "NaN", "None", "NULL", "-"] {
+        assert_eq!(exported(&table(PATROL.replace(",,,", &format!("{mark},").repeat(3)))), PATROL, "{mark}");
+    }
+    let idle = format!("{HEADER},,,a,1,0\na,-,None,end,1,2\n");
+    assert_eq!(exported(&table(&idle)), idle.replace("a,-", "a,'-"));
 }
