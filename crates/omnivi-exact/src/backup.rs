@@ -1,6 +1,6 @@
 //! One node's worth, given the values of the nodes that it leads to.
 
-use omnivi_env::Player;
+use omnivi_env::{Actions, Player};
 
 use crate::graph::Cells;
 
@@ -38,7 +38,7 @@ impl Cells<'_> {
         value: impl Fn(u32) -> f64,
         sums: &mut Vec<f64>,
     ) -> (usize, f64) {
-        let (own, other) = self.strides(player);
+        let (own, other) = strides(self.actions, player);
         sums.clear();
         sums.resize(self.actions.of(player), 0.0);
         for (theirs, &probability) in strategy.iter().enumerate().filter(|entry| *entry.1 > 0.0) {
@@ -59,12 +59,12 @@ impl Cells<'_> {
         }
         sum
     }
+}
 
-    /// How far apart the cells of two neighbouring actions lie: those of `player`, and the other's.
-    #[inline]
-    pub(crate) fn strides(&self, player: Player) -> (usize, usize) {
-        if player == Player::One { (self.actions.columns, 1) } else { (1, self.actions.columns) }
-    }
+/// How far apart the cells of two neighbouring actions lie: those of `player`, and the other's.
+#[inline]
+pub(crate) fn strides(actions: Actions, player: Player) -> (usize, usize) {
+    if player == Player::One { (actions.columns, 1) } else { (1, actions.columns) }
 }
 
 /// 1 for the player who maximises, and −1 for the one who minimises.

@@ -4,9 +4,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use omnivi_env::{Player, Policy};
 
+use crate::cycle::Component;
 use crate::exact::Cover;
 use crate::plan::Batch;
-use crate::strategy::ask;
+use crate::strategy::{ask, gather};
 use crate::{Exact, Result, Stage};
 
 /// What each half of a pair of policies secures against a best response, from the start.
@@ -64,7 +65,12 @@ impl Exact {
         let backup = |[strategy, sums]: &mut [Vec<f64>; 2], step, batch: &Batch, values: &[[f64; 2]]| {
             let mut found = vec![[0.0; 2]; batch.nodes.len()];
             if batch.cyclic {
-                return Err(crate::Error::NoValue("cycles".into()));
+                let strategies =
+                    gather(graph, &batch.nodes, |node, player, out| ask(step, node, player, out))?;
+                let component = Component::new(graph, &batch.nodes, discount, values, &meter);
+                let lower = component.reply(Player::Two, &strategies, 0)?.values;
+                let upper = component.reply(Player::One, &strategies, 1)?.values;
+                return Ok((lower.into_iter().zip(upper).map(Into::into).collect(), ()));
             }
             for (&node, found) in batch.nodes.iter().zip(&mut found) {
                 let cells = graph.cells(node);
@@ -79,8 +85,8 @@ impl Exact {
         };
         let (values, _) = plan.sweep(graph, &meter, Default::default, backup)?;
         Ok(Evaluation {
-            lower: self.finite(graph.at_start(|node| values[node][0]))?,
-            upper: self.finite(graph.at_start(|node| values[node][1]))?,
+            lower: self.total(&plan, &values, 0)?,
+            upper: self.total(&plan, &values, 1)?,
             left_out: graph.count_states(|node| unknown[node as usize].load(Ordering::Relaxed)),
         })
     }
@@ -95,7 +101,12 @@ impl Exact {
         let meter = self.control().begin(Stage::Evaluating, Some(plan.states));
         let backup = |[row, column]: &mut [Vec<f64>; 2], step, batch: &Batch, values: &[[f64; 1]]| {
             if batch.cyclic {
-                return Err(crate::Error::NoValue("cycles".into()));
+                let own = |node, player: Player, out: &mut _| {
+                    ask(graph, [one, two][player as usize], step, node, player, out).map(drop)
+                };
+                let component = Component::new(graph, &batch.nodes, discount, values, &meter);
+                let found = component.follow(&gather(graph, &batch.nodes, own)?, 0)?;
+                return Ok((found.into_iter().map(|value| [value]).collect(), ()));
             }
             let mut found = Vec::with_capacity(batch.nodes.len());
             for &node in &batch.nodes {
@@ -106,6 +117,6 @@ impl Exact {
             Ok((found, ()))
         };
         let (values, _) = plan.sweep(graph, &meter, Default::default, backup)?;
-        self.finite(graph.at_start(|node| values[node][0]))
+        self.total(&plan, &values, 0)
     }
 }

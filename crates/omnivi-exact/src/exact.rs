@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use omnivi_env::{Model, State};
 
+use crate::cycle::unbounded;
 use crate::graph::Graph;
 use crate::plan::Plan;
 use crate::{Control, Error, Objective, Result};
@@ -117,6 +118,21 @@ impl Exact {
     /// The node of what a policy is shown at `step`.
     pub(crate) fn locate(&self, step: usize, shown: &State) -> Option<u32> {
         self.graph().node(step, self.graph().model.locate(shown)?)
+    }
+
+    /// The worth of the start by the values `which`, if it is finite.
+    pub(crate) fn total<const N: usize>(
+        &self,
+        plan: &Plan,
+        values: &[[f64; N]],
+        which: usize,
+    ) -> Result<f64> {
+        let graph = self.graph();
+        let endless = graph.starts.iter().find(|start| !values[start.0 as usize][which].is_finite());
+        match endless.filter(|_| plan.cycle.is_some() && self.objective().discount() == 1.0) {
+            Some(start) => Err(Error::NoValue(unbounded(&graph.place(None, start.0)))),
+            None => self.finite(graph.at_start(|node| values[node][which])),
+        }
     }
 
     /// Refuses a figure that has overflowed.

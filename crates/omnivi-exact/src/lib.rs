@@ -11,6 +11,7 @@
 
 mod backup;
 mod control;
+mod cycle;
 mod error;
 mod evaluate;
 mod exact;

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use omnivi_env::{Opponent, Player, Policy, Rng, State, TablePolicy};
 
+use crate::cycle::Component;
 use crate::exact::Cover;
 use crate::plan::{Batch, Plan, Records};
-use crate::strategy::{answer, ask};
+use crate::strategy::{answer, ask, gather};
 use crate::{Exact, Result, Stage};
 
 /// One player's best answer to a policy of the other. As a [`Policy`] it knows that player alone.
@@ -35,7 +36,12 @@ impl Exact {
         let meter = self.control().begin(Stage::Evaluating, Some(plan.states));
         let backup = |[strategy, sums]: &mut [Vec<f64>; 2], step, batch: &Batch, values: &[[f64; 1]]| {
             if batch.cyclic {
-                return Err(crate::Error::NoValue("cycles".into()));
+                let theirs = |node, who, out: &mut _| {
+                    if who == player { Ok(()) } else { ask(graph, policy, step, node, who, out).map(drop) }
+                };
+                let component = Component::new(graph, &batch.nodes, discount, values, &meter);
+                let reply = component.reply(player, &gather(graph, &batch.nodes, theirs)?, 0)?;
+                return Ok((reply.values.into_iter().map(|value| [value]).collect(), reply.actions));
             }
             let reply = |&node: &u32| {
                 ask(graph, policy, step, node, player.other(), strategy)?;
@@ -46,7 +52,7 @@ impl Exact {
             batch.nodes.iter().map(reply).collect()
         };
         let (values, actions) = plan.sweep(graph, &meter, Default::default, backup)?;
-        let value = self.finite(graph.at_start(|node| values[node][0]))?;
+        let value = self.total(&plan, &values, 0)?;
         Ok(BestResponse { exact: self.clone(), plan, player, actions, value })
     }
 }

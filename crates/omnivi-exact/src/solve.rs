@@ -5,17 +5,16 @@ use std::sync::Arc;
 use omnivi_env::Player;
 use omnivi_matrix::NashSolver;
 
+use crate::cycle::Component;
 use crate::exact::Cover;
 use crate::plan::{Batch, Plan, Values};
-use crate::stage::{StageSolver, Strategies};
+use crate::stage::{NewSolver, StageSolver, Strategies};
 use crate::{Error, Exact, Result, Solution, Stage};
 
 /// Of a node's three values: the game's, what player 1's policy secures, and what player 2's concedes.
 pub(crate) const VALUE: usize = 0;
 pub(crate) const LOWER: usize = 1;
 pub(crate) const UPPER: usize = 2;
-
-type NewSolver<'a> = dyn Fn() -> Box<dyn NashSolver + 'a> + Sync + 'a;
 
 impl Exact {
     /// Finds an equilibrium, with a copy of `solver` on each thread for the matrix games.
@@ -24,7 +23,17 @@ impl Exact {
     /// If the solver fails, if the policy over the horizon is [too large](Error::TooLarge), or if
     /// endless play leaves the game with [no value](Error::NoValue).
     pub fn solve<S: NashSolver + Clone + Sync>(&self, solver: &S) -> Result<Solution> {
-        self.solve_on(self.plan(true, Cover::All)?, &|| Box::new(solver.clone()))
+        let (plan, solver): (_, &NewSolver<'_>) =
+            (self.plan(true, Cover::All)?, &|| Box::new(solver.clone()));
+        let listed = plan.states;
+        match self.solve_on(plan, solver) {
+            // The trouble may lie in a listed state that play never reaches.
+            Err(error @ Error::NoValue(_)) => match self.plan_from_starts() {
+                reached if reached.states < listed => self.solve_on(Arc::new(reached), solver),
+                _ => Err(error),
+            },
+            result => result,
+        }
     }
 
     fn solve_on(&self, plan: Arc<Plan>, solver: &NewSolver<'_>) -> Result<Solution> {
@@ -33,7 +42,9 @@ impl Exact {
         let (values, strategies) =
             plan.sweep(self.graph(), &meter, scratch, |stage, step, batch, values| {
                 if batch.cyclic {
-                    return Err(crate::Error::NoValue("cycles".into()));
+                    let discount = self.objective().discount();
+                    return Component::new(self.graph(), &batch.nodes, discount, values, &meter)
+                        .solve(solver);
                 }
                 self.solve_batch(stage, step, batch, values)
             })?;
@@ -55,7 +66,7 @@ impl Exact {
             let cells = graph.cells(node);
             cells.payoffs(discount, read(VALUE), &mut stage.matrix);
             let failure = |cause| Error::Solver { place: graph.place(step, node), cause };
-            let value = stage.solve(cells.actions, &mut strategies).map_err(failure)?;
+            let (value, _) = stage.solve(cells.actions, &mut strategies).map_err(failure)?;
             let mut reply = |player: Player, which| {
                 let theirs = strategies.get(position, cells.actions, player.other());
                 cells.best_reply(player, theirs, discount, read(which), &mut stage.matrix).1

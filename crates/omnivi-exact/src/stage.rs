@@ -5,6 +5,9 @@ use omnivi_matrix::{Matrix, Nash, NashSolver};
 
 use crate::backup::best;
 
+/// Makes a copy of the user's solver.
+pub(crate) type NewSolver<'a> = dyn Fn() -> Box<dyn NashSolver + 'a> + Sync + 'a;
+
 /// One thread's matrix solver.
 pub(crate) struct StageSolver<'a> {
     solver: Box<dyn NashSolver + 'a>,
@@ -18,25 +21,25 @@ impl<'a> StageSolver<'a> {
         Self { solver, nash: Nash::new(), matrix: Vec::new() }
     }
 
-    /// Appends optimal strategies to `strategies`, and returns the value.
+    /// Appends optimal strategies to `strategies`, and returns the value and the gap.
     #[inline]
     pub(crate) fn solve(
         &mut self,
         actions: Actions,
         strategies: &mut Strategies,
-    ) -> omnivi_matrix::Result<f64> {
+    ) -> omnivi_matrix::Result<(f64, f64)> {
         if actions.rows == 1 || actions.columns == 1 {
             let mover = if actions.rows == 1 { Player::Two } else { Player::One };
             let (action, value) = best(mover, &self.matrix);
             strategies.push_pure(self.matrix.len(), action);
-            return Ok(value);
+            return Ok((value, 0.0));
         }
         self.solver.nash(Matrix::new(actions.rows, actions.columns, &self.matrix)?, &mut self.nash)?;
         if (self.nash.row().len(), self.nash.column().len()) != (actions.rows, actions.columns) {
             return Err(omnivi_matrix::Error::Failed("the solver gave no answer to it".into()));
         }
         strategies.push(self.nash.row(), self.nash.column());
-        Ok(self.nash.value())
+        Ok((self.nash.value(), self.nash.gap()))
     }
 }
 
@@ -69,6 +72,25 @@ impl Strategies {
         self.starts.push(self.probabilities.len() as u32);
         self.probabilities.extend_from_slice(&row[..stored(row.len())]);
         self.probabilities.extend_from_slice(&column[..stored(column.len())]);
+    }
+
+    /// As [`Strategies::push`], but probabilities under `least` go to the other actions.
+    pub(crate) fn push_above(&mut self, row: &[f64], column: &[f64], least: f64) {
+        self.starts.push(self.probabilities.len() as u32);
+        for strategy in [row, column].into_iter().filter(|strategy| strategy.len() > 1) {
+            let least = least.min(0.5 / strategy.len() as f64);
+            let kept = 1.0 - strategy.iter().filter(|&&p| p < least).sum::<f64>();
+            self.probabilities.extend(strategy.iter().map(|&p| if p < least { 0.0 } else { p / kept }));
+        }
+    }
+
+    pub(crate) fn count_below(&self, least: f64) -> usize {
+        self.probabilities.iter().filter(|&&probability| probability < least).count()
+    }
+
+    pub(crate) fn append(&mut self, later: &Self) {
+        self.starts.extend(later.starts.iter().map(|start| start + self.probabilities.len() as u32));
+        self.probabilities.extend_from_slice(&later.probabilities);
     }
 
     /// Adds a node where one player picks `action` of `count`, and the other is idle.

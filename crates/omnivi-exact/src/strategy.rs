@@ -3,6 +3,7 @@
 use omnivi_env::{Player, Policy};
 
 use crate::graph::Graph;
+use crate::stage::Strategies;
 use crate::{Error, Result};
 
 /// Probabilities whose sum is this close to 1 are scaled to it; others are a fault of the policy.
@@ -36,6 +37,24 @@ pub(crate) fn ask(
         strategy.iter_mut().for_each(|probability| *probability = probability.max(0.0) / total);
     }
     Ok(known)
+}
+
+/// The strategies at each of `nodes`, from `ask`. A player whom it skips is left without any.
+pub(crate) fn gather(
+    graph: &Graph,
+    nodes: &[u32],
+    ask: impl Fn(u32, Player, &mut Vec<f64>) -> Result<()>,
+) -> Result<Strategies> {
+    let mut strategies = Strategies::with_room(nodes.iter().map(|&node| graph.actions(node)));
+    let mut both = [Vec::new(), Vec::new()];
+    for &node in nodes {
+        for (player, strategy) in [Player::One, Player::Two].into_iter().zip(&mut both) {
+            strategy.resize(graph.actions(node).of(player), 0.0);
+            ask(node, player, strategy)?;
+        }
+        strategies.push(&both[0], &both[1]);
+    }
+    Ok(strategies)
 }
 
 /// Gives a stored `strategy` as a policy's answer, or uniform play if there is none.

@@ -1,0 +1,183 @@
+//! A component's cells, with all that lies beyond it folded into constants.
+
+use omnivi_env::{Actions, Player};
+use rustc_hash::FxHashMap;
+
+use super::process::Process;
+use crate::Result;
+use crate::backup::{sign, strides};
+use crate::control::Meter;
+use crate::graph::Graph;
+use crate::stage::Strategies;
+
+/// Nodes that all lead to one another, numbered from 0. Each cell has `N` gains, one for each of the
+/// values that the pass carries.
+pub(crate) struct Component<'a, const N: usize> {
+    pub(super) graph: &'a Graph,
+    pub(super) nodes: &'a [u32],
+    pub(super) discount: f64,
+    pub(super) meter: &'a Meter<'a>,
+    /// Each node's first cell.
+    firsts: Vec<usize>,
+    pub(super) cells: Vec<Cell<N>>,
+    /// Other nodes of the component, with discounted probabilities.
+    edges: Vec<(u32, f64)>,
+}
+
+pub(super) struct Cell<const N: usize> {
+    /// The reward, and the discounted worth of the outcomes beyond the component.
+    pub(super) gains: [f64; N],
+    /// The probability of those outcomes, and of being stopped by the discount.
+    pub(super) leak: f64,
+    edges: (u32, u32),
+}
+
+/// A best response within a component.
+pub(crate) struct Reply {
+    /// For player 1. They are infinite where the responder's total has no bound that can be shown.
+    pub(crate) values: Vec<f64>,
+    pub(crate) actions: Vec<u32>,
+}
+
+impl<'a, const N: usize> Component<'a, N> {
+    pub(crate) fn new(
+        graph: &'a Graph,
+        nodes: &'a [u32],
+        discount: f64,
+        values: &[[f64; N]],
+        meter: &'a Meter<'a>,
+    ) -> Self {
+        let places: FxHashMap<u32, u32> = nodes.iter().copied().zip(0..).collect();
+        let (mut firsts, mut cells, mut edges) = (Vec::with_capacity(nodes.len()), Vec::new(), Vec::new());
+        for &node in nodes {
+            let source = graph.cells(node);
+            let factor = source.discount(discount);
+            firsts.push(cells.len());
+            for cell in 0..source.actions.joint() {
+                let (mut gains, mut leak, first) =
+                    ([source.reward(cell); N], 1.0 - factor, edges.len() as u32);
+                source.outcomes(cell, |target, probability| {
+                    match (places.get(&target), factor * probability) {
+                        (Some(_), _) if target == node => {}
+                        (Some(&place), weight) => edges.push((place, weight)),
+                        (None, weight) => {
+                            leak += weight;
+                            gains
+                                .iter_mut()
+                                .zip(values[target as usize])
+                                .for_each(|(gain, v)| *gain += weight * v);
+                        }
+                    }
+                });
+                cells.push(Cell { gains, leak, edges: (first, edges.len() as u32) });
+            }
+        }
+        Self { graph, nodes, discount, meter, firsts, cells, edges }
+    }
+
+    /// The best that `player` can do for the gains `which`, against the other's part of `strategies`.
+    pub(crate) fn reply(&self, player: Player, strategies: &Strategies, which: usize) -> Result<Reply> {
+        self.reply_near(player, strategies, which, 0.0, &vec![0.0; self.nodes.len()])
+    }
+
+    /// As [`Component::reply`], starting from `guess`, if play also stops at the rate `impatience`.
+    pub(super) fn reply_near(
+        &self,
+        player: Player,
+        strategies: &Strategies,
+        which: usize,
+        impatience: f64,
+        guess: &[f64],
+    ) -> Result<Reply> {
+        let (sign, mut process) = (sign(player), Process::new(self.nodes.len()));
+        for place in 0..self.nodes.len() {
+            let actions = self.actions(place);
+            let theirs = strategies.get(place, actions, player.other());
+            let (own, other) = strides(actions, player);
+            for action in 0..actions.of(player) {
+                let mix =
+                    theirs.iter().enumerate().map(|(theirs, &share)| (action * own + theirs * other, share));
+                self.add_choice(&mut process, place, mix, (which, sign), impatience);
+            }
+            process.end_state();
+        }
+        let guess = guess.iter().map(|value| sign * value).collect();
+        let Reply { values, actions } =
+            process.maximise(guess, 1.0 - self.discount + impatience, self.meter)?;
+        Ok(Reply { values: values.into_iter().map(|value| sign * value).collect(), actions })
+    }
+
+    /// The values of the gains `which`, when both players follow `strategies`.
+    pub(crate) fn follow(&self, strategies: &Strategies, which: usize) -> Result<Vec<f64>> {
+        let guess = vec![0.0; self.nodes.len()];
+        Ok(self.chain(strategies, which, 0.0).maximise(guess, 1.0 - self.discount, self.meter)?.values)
+    }
+
+    /// The process without choices in which both players follow `strategies`.
+    pub(super) fn chain(&self, strategies: &Strategies, which: usize, impatience: f64) -> Process {
+        let mut process = Process::new(self.nodes.len());
+        for place in 0..self.nodes.len() {
+            let actions = self.actions(place);
+            let [row, column] =
+                [Player::One, Player::Two].map(|player| strategies.get(place, actions, player));
+            let rows = row.iter().enumerate().filter(|entry| *entry.1 > 0.0);
+            let mix = rows.flat_map(|(i, x)| (i * column.len()..).zip(column.iter().map(move |y| x * y)));
+            self.add_choice(&mut process, place, mix, (which, 1.0), impatience);
+            process.end_state();
+        }
+        process
+    }
+
+    /// Fills `matrix` with how much each cell of a node would add to its value.
+    #[inline]
+    pub(super) fn advantages(
+        &self,
+        place: usize,
+        which: usize,
+        impatience: f64,
+        value: impl Fn(usize) -> f64,
+        matrix: &mut Vec<f64>,
+    ) {
+        let (own, cells) = (value(place), &self.cells[self.firsts[place]..][..self.actions(place).joint()]);
+        matrix.clear();
+        matrix.extend(cells.iter().map(|cell| {
+            let start = cell.gains[which] - (cell.leak + impatience) * own;
+            self.edges(cell)
+                .iter()
+                .fold(start, |sum, &(to, weight)| sum + weight * (value(to as usize) - own))
+        }));
+    }
+
+    #[inline]
+    pub(super) fn actions(&self, place: usize) -> Actions {
+        self.graph.actions(self.nodes[place])
+    }
+
+    /// Adds the choice that plays the cells of `mix`, each with its share.
+    #[inline]
+    fn add_choice(
+        &self,
+        process: &mut Process,
+        place: usize,
+        mix: impl Iterator<Item = (usize, f64)>,
+        (which, sign): (usize, f64),
+        impatience: f64,
+    ) {
+        let (mut gain, mut size, mut leak) = (0.0, 0.0, impatience);
+        for (cell, share) in mix.filter(|entry| entry.1 > 0.0) {
+            let cell = &self.cells[self.firsts[place] + cell];
+            gain += share * cell.gains[which];
+            size += share * cell.gains[which].abs();
+            leak += share * cell.leak;
+            self.edges(cell).iter().for_each(|&(to, weight)| process.add_edge(to, share * weight));
+        }
+        // Rewards that cancel but for rounding must not add up to an infinite total.
+        let cancels = leak == 0.0 && gain.abs() <= 1e-11 * size;
+        process.end_choice(if cancels { 0.0 } else { sign * gain }, leak);
+    }
+
+    #[inline]
+    fn edges(&self, cell: &Cell<N>) -> &[(u32, f64)] {
+        &self.edges[cell.edges.0 as usize..cell.edges.1 as usize]
+    }
+}

@@ -1,0 +1,124 @@
+//! One player's best total where play may never end.
+//!
+//! Endless play without rewards is worth 0, so it is offered as a way to stop. Policy iteration then
+//! runs over the policies that end play. A total that endless play makes unbounded, or leaves
+//! undefined, is +∞; one that is sure to lose without end is −∞.
+
+use super::component::Reply;
+use super::improve::{Options, Picks, SIGNIFICANT};
+use super::magnitude;
+use super::paths::Paths;
+use super::process::{Choice, Process};
+use crate::Result;
+use crate::control::Meter;
+
+impl Process {
+    pub(super) fn maximise_endless(&self, guess: Vec<f64>, meter: &Meter<'_>) -> Result<Reply> {
+        let paths = Paths::new(self);
+        let rests = paths.stay(self.mask(|choice| choice.leak == 0.0 && choice.gain == 0.0));
+        let no_bound = |choice: &&Choice| choice.gain == f64::INFINITY || choice.gain.is_nan();
+        let mut seeds: Vec<u32> = self.choices.iter().filter(no_bound).map(|choice| choice.state).collect();
+        loop {
+            let unbounded = paths.reach(&seeds, |_| true, &mut vec![None; self.len()]);
+            let rests = rests.iter().zip(&unbounded).map(|(rest, &out)| rest.filter(|_| !out)).collect();
+            let choices = self.mask(|choice| !unbounded[choice.state as usize] && choice.gain.is_finite());
+            let mut options = Options { choices, rests };
+            let ending = paths.keep_ending(&mut options);
+
+            let mut values: Vec<f64> = guess.iter().map(|&v| if v.is_finite() { v } else { 0.0 }).collect();
+            let mut picks = self.greedy(&options, &values);
+            paths.make_ending(&options, &mut picks);
+            let mut found = self.iterate(&options, Some(&paths), &mut picks, &mut values, meter)?;
+            if found.is_empty() {
+                found = self.undefined(&paths, &options, &values, &ending);
+                found.retain(|&state| !unbounded[state as usize]);
+            }
+            if found.is_empty() {
+                for (state, value) in values.iter_mut().enumerate().filter(|entry| !ending[entry.0]) {
+                    *value = if unbounded[state] { f64::INFINITY } else { f64::NEG_INFINITY };
+                }
+                return Ok(self.reply(&options, &picks, values));
+            }
+            seeds.extend(found);
+        }
+    }
+
+    /// States on a cycle with rewards whose running total may keep passing their `values`.
+    fn undefined(&self, paths: &Paths<'_>, options: &Options, values: &[f64], ending: &[bool]) -> Vec<u32> {
+        if !self.choices.iter().any(|choice| choice.leak == 0.0 && choice.gain > 0.0) {
+            return Vec::new();
+        }
+        let slack = SIGNIFICANT * magnitude(values);
+        let costs_nothing = |(choice, &allowed): (&Choice, &bool)| {
+            let state = choice.state as usize;
+            choice.leak == 0.0
+                && (!ending[state] || allowed && self.advantage(state, choice, values) >= -slack)
+        };
+        let kept = paths.recurrent(self.choices.iter().zip(&options.choices).map(costs_nothing).collect());
+        // On such a cycle the running total is the first state's value less the current state's.
+        let passes = |choice: &Choice| match choice.state as usize {
+            state if ending[state] => values[state] < -slack,
+            _ => choice.gain > 0.0,
+        };
+        let found = self.choices.iter().zip(kept).filter(|(choice, kept)| *kept && passes(choice));
+        found.map(|(choice, _)| choice.state).collect()
+    }
+
+    pub(super) fn mask(&self, test: impl Fn(&Choice) -> bool) -> Vec<bool> {
+        self.choices.iter().map(test).collect()
+    }
+}
+
+impl Paths<'_> {
+    /// The states from which `picks` can never end play.
+    pub(super) fn trapped(&self, picks: &Picks) -> Vec<u32> {
+        let ends = self.ends_by(picks);
+        (0..picks.len() as u32).filter(|&state| !ends[state as usize]).collect()
+    }
+
+    fn ends_by(&self, picks: &Picks) -> Vec<bool> {
+        let choices = &self.process.choices;
+        let leaks = |&state: &u32| picks[state as usize].is_none_or(|pick| choices[pick as usize].leak > 0.0);
+        let picked = |index: usize| picks[choices[index].state as usize] == Some(index as u32);
+        let seeds: Vec<u32> = (0..picks.len() as u32).filter(leaks).collect();
+        self.reach(&seeds, picked, &mut vec![None; picks.len()])
+    }
+
+    /// For each state, a pick by which play may end; and whether there is one.
+    fn ways_out(&self, options: &Options) -> (Picks, Vec<bool>) {
+        let mut picks = vec![None; self.process.len()];
+        for ((index, choice), _) in (0..).zip(&self.process.choices).zip(&options.choices).filter(|e| *e.1) {
+            if choice.leak > 0.0 {
+                picks[choice.state as usize] = Some(index);
+            }
+        }
+        let out = |&state: &u32| picks[state as usize].or(options.rests[state as usize]).is_some();
+        let seeds: Vec<u32> = (0..picks.len() as u32).filter(out).collect();
+        let reached = self.reach(&seeds, |index| options.choices[index], &mut picks);
+        (picks, reached)
+    }
+
+    /// Drops the choices after which play cannot be sure to end, and gives the states where it can.
+    fn keep_ending(&self, options: &mut Options) -> Vec<bool> {
+        loop {
+            let (ending, mut dropped) = (self.ways_out(options).1, false);
+            for state in (0..ending.len()).filter(|&state| !ending[state]) {
+                for index in self.leading_to(state).chain(self.process.choices_of(state)) {
+                    dropped |= std::mem::take(&mut options.choices[index]);
+                }
+            }
+            if !dropped {
+                return ending;
+            }
+        }
+    }
+
+    /// Changes the picks by which play would never end.
+    fn make_ending(&self, options: &Options, picks: &mut Picks) {
+        let trapped = self.trapped(picks);
+        if !trapped.is_empty() {
+            let ways = self.ways_out(options).0;
+            trapped.into_iter().for_each(|state| picks[state as usize] = ways[state as usize]);
+        }
+    }
+}

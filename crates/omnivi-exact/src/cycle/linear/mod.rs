@@ -1,0 +1,69 @@
+//! The values of a fixed policy: a sparse linear system, at a cost that hardly depends on the discount.
+
+mod eliminate;
+mod krylov;
+
+use super::process::{Choice, Process};
+use crate::Result;
+use crate::control::Meter;
+
+/// The work that elimination may do for each edge, before iteration has been tried.
+const QUICK_WORK: usize = 40;
+
+/// The work that it may do in all, once iteration has stalled.
+const PATIENT_WORK: usize = 4_000_000_000;
+
+/// Solves one system after another, and remembers which method suits them.
+#[derive(Default)]
+pub(super) struct Evaluator {
+    method: Method,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Method {
+    /// Elimination, if it fills in little: on chains, or where few states close all the cycles.
+    #[default]
+    Quick,
+    /// GMRES, which is fast where play mixes well.
+    Krylov,
+    /// Elimination at almost any price.
+    Patient,
+    /// GMRES for as long as it gains anything.
+    Last,
+}
+
+impl Evaluator {
+    /// Moves `values` to those of `choices`, one for each state, by which play must be sure to end.
+    ///
+    /// It may stop once the residual has fallen by the factor `enough`. Returns whether it got that far.
+    pub(super) fn solve(
+        &mut self,
+        process: &Process,
+        choices: &[Choice],
+        values: &mut [f64],
+        enough: f64,
+        meter: &Meter<'_>,
+    ) -> Result<bool> {
+        let edges: usize = choices.iter().map(|choice| 1 + process.edges(choice).len()).sum();
+        loop {
+            meter.advance(0)?;
+            let (solved, next) = match self.method {
+                Method::Quick => (
+                    eliminate::solve(process, choices, values, 50_000 + QUICK_WORK * edges, meter)?,
+                    Method::Krylov,
+                ),
+                Method::Krylov => {
+                    (krylov::solve(process, choices, values, enough, 0.5, meter)?, Method::Patient)
+                }
+                Method::Patient => {
+                    (eliminate::solve(process, choices, values, PATIENT_WORK, meter)?, Method::Last)
+                }
+                Method::Last => return krylov::solve(process, choices, values, enough, 0.999, meter),
+            };
+            if solved {
+                return Ok(true);
+            }
+            self.method = next;
+        }
+    }
+}
