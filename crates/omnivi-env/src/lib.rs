@@ -8,6 +8,7 @@ mod error;
 mod features;
 mod game;
 mod games;
+mod grid;
 mod lottery;
 mod model;
 mod model_simulator;
@@ -23,7 +24,10 @@ mod weights;
 
 pub use environment::Environment;
 pub use error::{Error, Result};
-pub use features::{Features, Layout, OneHot, TableFeatures};
+pub use features::{
+    Crossed, FeatureMap, Features, Fourier, Layout, OneHot, RadialBasis, StateFeatures, TableFeatures, Tiles,
+    feature_maps,
+};
 pub use game::{Game, GameInfo, Range};
 pub use games::{Builtin, builtin, builtins};
 pub use model::{Model, Next, Outcome, Size, plain_outcomes};

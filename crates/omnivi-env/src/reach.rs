@@ -30,10 +30,9 @@ pub fn reachable_states(model: &dyn Model, horizon: Option<usize>) -> Result<Vec
     walk.start(&mut states);
     let (mut done, mut step) = (0, 1);
     while done < states.len() && horizon.is_none_or(|horizon| step < horizon) {
-        for index in done..states.len() {
+        for index in std::mem::replace(&mut done, states.len())..states.len() {
             walk.expand(step, states[index], &mut states);
             check_count(model, states.len())?;
-            done += 1;
         }
         step += 1;
     }

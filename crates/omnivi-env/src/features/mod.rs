@@ -1,11 +1,25 @@
 //! Feature maps φ(x, a, b).
 
+mod crossed;
 mod listed;
 mod one_hot;
+mod ready;
+mod smooth;
+mod tiles;
 
+pub use self::crossed::{Crossed, StateFeatures};
 pub use self::listed::TableFeatures;
 pub use self::one_hot::OneHot;
+pub use self::ready::{FeatureMap, feature_maps};
+pub use self::smooth::{Fourier, RadialBasis};
+pub use self::tiles::Tiles;
 use crate::{Actions, Error, JointAction, Result, State};
+
+/// The most features in a block of a ready map. A learner keeps a square matrix for each block.
+const MAX_BLOCK: usize = 4096;
+
+/// The most blocks of a ready map.
+const MAX_BLOCKS: usize = 10_000_000;
 
 /// A map from a state and a joint action to a vector that is 0 outside one block.
 ///
@@ -89,6 +103,13 @@ impl Layout {
     pub fn dimension(self) -> usize {
         self.blocks.saturating_mul(self.block_size)
     }
+}
+
+#[inline]
+fn point_of(state: &State) -> Result<&[f64]> {
+    state
+        .point()
+        .ok_or_else(|| Error::Invalid(format!("these features need a continuous state, not {state:?}")))
 }
 
 #[cold]

@@ -1,6 +1,8 @@
 //! The built-in games, and finding one by name.
 
 mod big_match;
+mod continuous;
+mod continuous_linear;
 mod goofspiel;
 mod inspection;
 mod jamming;
@@ -8,6 +10,7 @@ mod linear;
 mod lock;
 mod oshi_zumo;
 mod pig;
+mod pursuit;
 mod random;
 mod rules;
 mod soccer;
@@ -44,6 +47,8 @@ pub fn builtins() -> &'static [Builtin] {
         lock::GAME,
         random::GAME,
         linear::GAME,
+        continuous_linear::GAME,
+        pursuit::GAME,
     ]
 }
 

@@ -122,7 +122,8 @@ fn post_order(table: &Table) -> (Vec<u32>, Option<usize>) {
 /// The range of returns by longest paths, or `None` if a cycle keeps widening it.
 fn sweep_returns(table: &Table, order: &[u32], acyclic: bool) -> Option<Range> {
     let mut runs = vec![Range::point(0.0); table.states.len()];
-    for _ in 0..MAX_SWEEPS {
+    // A large table gets fewer sweeps, since those that never settle slow its reading.
+    for _ in 0..MAX_SWEEPS.min(4 + (1 << 22) / table.entries.len()) {
         let (mut returns, mut changed) = (table.info.rewards, false);
         for &state in order {
             let from_here = entries_of(table, state).iter().map(|entry| {
