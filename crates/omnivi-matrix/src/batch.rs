@@ -55,6 +55,18 @@ pub fn cce<S: CceSolver + Clone + Sync>(
     })
 }
 
+/// As [`cce`], starting each game from what its answer holds.
+pub fn cce_warm<S: CceSolver + Clone + Sync>(
+    solver: &S,
+    games: &[(Matrix<'_>, Matrix<'_>)],
+    selection: Selection<'_>,
+    answers: &mut [Cce],
+) -> Result<()> {
+    each(solver, games.len(), games.first().map(|game| &game.0), answers, |solver, index, answer| {
+        solver.cce_warm(games[index].0, games[index].1, selection, answer)
+    })
+}
+
 fn each<S: Clone + Sync, A: Send>(
     solver: &S,
     count: usize,
@@ -71,7 +83,7 @@ fn each<S: Clone + Sync, A: Send>(
     let size = CELLS_A_TASK.div_ceil(typical.map_or(1, |game| game.entries().len()));
     let task = |solver: &mut S, (task, answers): (usize, &mut [A])| {
         let outcomes = answers.iter_mut().zip(task * size..).map(|(answer, index)| {
-            solve(solver, index, answer).map_err(|source| Error::InBatch { index, source: Box::new(source) })
+            solve(solver, index, answer).map_err(|cause| Error::InBatch { index, cause: Box::new(cause) })
         });
         outcomes.fold(Ok(()), Result::and)
     };

@@ -26,13 +26,13 @@ pub enum Error {
     #[error("{0}")]
     Failed(String),
     /// The first failure in a [batch](crate::batch).
-    #[error("game {} of the batch: {source}", index + 1)]
+    #[error("game {} of the batch: {cause}", index + 1)]
     #[non_exhaustive]
     InBatch {
         /// The game's index, from 0.
         index: usize,
         /// Why it failed.
-        source: Box<Error>,
+        cause: Box<Error>,
     },
 }
 
@@ -40,7 +40,7 @@ impl Error {
     /// Whether the request is at fault, rather than the solver.
     pub fn is_bad_input(&self) -> bool {
         match self {
-            Self::InBatch { source, .. } => source.is_bad_input(),
+            Self::InBatch { cause, .. } => cause.is_bad_input(),
             _ => matches!(self, Self::Invalid(_) | Self::Unsupported(_)),
         }
     }

@@ -33,7 +33,7 @@ impl Highs {
         problem: impl Fn() -> ColProblem,
         mut accept: impl FnMut(&Solution) -> Result<()>,
     ) -> Result<()> {
-        let mut attempt = |strategy| accept(&minimise(problem(), strategy)?);
+        let mut attempt = |strategy| accept(&minimise(problem(), strategy, self.tolerance)?);
         attempt(DUAL).or_else(|error| if self.repairs { attempt(PRIMAL) } else { Err(error) })
     }
 }
@@ -108,7 +108,7 @@ const PRIMAL: i32 = 4;
 /// HiGHS drops smaller entries, with a warning.
 const SMALLEST_ENTRY: f64 = 1e-9;
 
-fn minimise(problem: ColProblem, strategy: i32) -> Result<Solution> {
+fn minimise(problem: ColProblem, strategy: i32, tolerance: f64) -> Result<Solution> {
     fn failed(cause: impl std::fmt::Debug) -> Error {
         Error::Failed(format!("HiGHS stopped with the status {cause:?}"))
     }
@@ -121,7 +121,8 @@ fn minimise(problem: ColProblem, strategy: i32) -> Result<Solution> {
         model.try_set_option(option, value).map_err(failed)?;
     }
     for option in ["primal_feasibility_tolerance", "dual_feasibility_tolerance"] {
-        model.try_set_option(option, TOLERANCE / 10.0).map_err(failed)?;
+        // From the least that HiGHS allows to its default.
+        model.try_set_option(option, (tolerance / 10.0).clamp(1e-10, 1e-7)).map_err(failed)?;
     }
     let solved = model.try_solve().map_err(failed)?;
     match solved.status() {

@@ -38,6 +38,8 @@ mod probability;
 mod simd;
 mod simplex;
 mod solver;
+#[cfg(test)]
+mod tests;
 
 pub use any::AnySolver;
 pub use cce::Cce;

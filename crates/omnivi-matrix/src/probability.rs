@@ -13,7 +13,7 @@ pub(crate) fn normalise(name: &str, weights: &[f64], count: usize, out: &mut Vec
             weights.len()
         )));
     }
-    let total: f64 = weights.iter().filter(|weight| **weight > 0.0).sum();
+    let total = weights.iter().filter(|weight| **weight > 0.0).fold(0.0, |total, weight| total + weight);
     if let Some(index) = weights.iter().position(|&weight| !weight.is_finite() || weight < -ROUNDING * total)
     {
         return Err(Error::Failed(format!(

@@ -71,6 +71,10 @@ impl Kind {
     pub fn game(self, seed: u64) -> (MatrixBuf, MatrixBuf) {
         let rng = &mut Rng::seed_from_u64(seed ^ (self as u64) << 56);
         let (m, n) = self.shape(rng);
+        self.of_shape(m, n, seed, rng)
+    }
+
+    pub(crate) fn of_shape(self, m: usize, n: usize, seed: u64, rng: &mut Rng) -> (MatrixBuf, MatrixBuf) {
         let mut first = self.entries(m, n, rng);
         let other = self.entries(m, n, rng);
         let second = if self == Self::Clipped {

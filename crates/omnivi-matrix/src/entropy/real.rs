@@ -8,6 +8,7 @@ pub(super) trait Real:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
     const EPSILON: f64;
+    const MOST_STEPS: usize;
 
     fn of(value: f64) -> Self;
     fn rounded(self) -> f64;
@@ -19,6 +20,7 @@ pub(super) trait Real:
 
 impl Real for f64 {
     const EPSILON: f64 = f64::EPSILON;
+    const MOST_STEPS: usize = 300;
 
     fn of(value: f64) -> Self {
         value
@@ -31,6 +33,7 @@ impl Real for f64 {
 
 impl Real for Quad {
     const EPSILON: f64 = f64::EPSILON * f64::EPSILON;
+    const MOST_STEPS: usize = 2000;
 
     fn of(value: f64) -> Self {
         Self::from_f64(value)

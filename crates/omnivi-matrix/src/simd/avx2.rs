@@ -79,16 +79,6 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
-    fn mul_add(self, factor: Self, term: Self) -> Self {
-        halves!(_mm256_fmadd_pd, self, factor, term)
-    }
-
-    #[inline(always)]
-    fn sub_mul(self, a: Self, b: Self) -> Self {
-        halves!(_mm256_fnmadd_pd, a, b, self)
-    }
-
-    #[inline(always)]
     fn min(self, other: Self) -> Self {
         halves!(_mm256_min_pd, self, other)
     }

@@ -48,16 +48,6 @@ impl Lanes for Avx512 {
     }
 
     #[inline(always)]
-    fn mul_add(self, factor: Self, term: Self) -> Self {
-        Self(unsafe { _mm512_fmadd_pd(self.0, factor.0, term.0) })
-    }
-
-    #[inline(always)]
-    fn sub_mul(self, a: Self, b: Self) -> Self {
-        Self(unsafe { _mm512_fnmadd_pd(a.0, b.0, self.0) })
-    }
-
-    #[inline(always)]
     fn min(self, other: Self) -> Self {
         Self(unsafe { _mm512_min_pd(self.0, other.0) })
     }

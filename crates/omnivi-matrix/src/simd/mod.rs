@@ -1,7 +1,7 @@
 //! Vectors of eight numbers, on the best instructions that the processor has.
 //!
-//! A vector has eight lanes everywhere and sums them in one order, so every processor with fused
-//! multiply-add gives the same bits.
+//! Every processor gives the same bits: a vector has eight lanes everywhere, they are summed in one
+//! order, and no multiplication is fused with an addition.
 
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod avx2;
@@ -27,10 +27,6 @@ pub(crate) trait Lanes:
     /// Stores as many lanes as `out` has room for.
     fn write(self, out: &mut [f64]);
 
-    /// `self × factor + term`.
-    fn mul_add(self, factor: Self, term: Self) -> Self;
-    /// `self − a × b`.
-    fn sub_mul(self, a: Self, b: Self) -> Self;
     /// `other` where either is NaN, as in [`Lanes::max`].
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
@@ -49,6 +45,18 @@ pub(crate) trait Lanes:
     #[inline(always)]
     fn zero() -> Self {
         Self::splat(0.0)
+    }
+
+    /// `self × factor + term`, rounded twice.
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        self * factor + term
+    }
+
+    /// `self − a × b`.
+    #[inline(always)]
+    fn sub_mul(self, a: Self, b: Self) -> Self {
+        self - a * b
     }
 
     /// Block `block` of a row of any length, with `fill` past its end.
@@ -142,7 +150,7 @@ pub(crate) fn level() -> Level {
         #[cfg(target_arch = "x86_64")]
         {
             use std::is_x86_feature_detected as has;
-            if has!("avx2") && has!("fma") && has!("bmi1") && has!("bmi2") && has!("lzcnt") {
+            if has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt") {
                 let wide = has!("avx512f") && has!("avx512dq") && has!("avx512vl");
                 return if wide { Level::Avx512 } else { Level::Avx2 };
             }
@@ -171,12 +179,12 @@ macro_rules! vectorised {
                 generic::<simd::portable::Portable $(, $width)?>($($arg),*)
             }
             #[cfg(target_arch = "x86_64")]
-            #[target_feature(enable = "avx2,fma,bmi1,bmi2,lzcnt")]
+            #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
             fn avx2<$(const $width: usize)?>($($arg: $type),*) -> $out {
                 generic::<simd::avx2::Avx2 $(, $width)?>($($arg),*)
             }
             #[cfg(target_arch = "x86_64")]
-            #[target_feature(enable = "avx2,fma,bmi1,bmi2,lzcnt,avx512f,avx512dq,avx512vl")]
+            #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,avx512f,avx512dq,avx512vl")]
             fn avx512<$(const $width: usize)?>($($arg: $type),*) -> $out {
                 generic::<simd::avx512::Avx512 $(, $width)?>($($arg),*)
             }

@@ -15,12 +15,6 @@ impl Portable {
     }
 }
 
-/// Fused only where the processor does it: in software that is many times slower.
-#[inline(always)]
-fn fused(a: f64, b: f64, c: f64) -> f64 {
-    if cfg!(any(target_arch = "aarch64", target_feature = "fma")) { a.mul_add(b, c) } else { a * b + c }
-}
-
 #[inline(always)]
 fn lesser(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
@@ -69,16 +63,6 @@ impl Lanes for Portable {
     #[inline(always)]
     fn write(self, out: &mut [f64]) {
         out.iter_mut().zip(self.0).for_each(|(out, lane)| *out = lane);
-    }
-
-    #[inline(always)]
-    fn mul_add(self, factor: Self, term: Self) -> Self {
-        Self(from_fn(|i| fused(self.0[i], factor.0[i], term.0[i])))
-    }
-
-    #[inline(always)]
-    fn sub_mul(self, a: Self, b: Self) -> Self {
-        Self(from_fn(|i| fused(-a.0[i], b.0[i], self.0[i])))
     }
 
     #[inline(always)]

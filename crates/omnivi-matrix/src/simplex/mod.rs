@@ -55,6 +55,7 @@ impl Simplex {
             return Ok(());
         }
         correlated::check_size(first).inspect_err(|_| answer.clear())?;
+        let start = if game.is_small() { Start::Cold } else { start };
         let mut attempts = [(start, Rule::SHARP)].into_iter().chain(REPAIRS);
         if attempts.any(|(start, rule)| correlated::solve(self, game, start, &rule, answer)) {
             return Ok(());
@@ -152,8 +153,7 @@ impl Rule {
 }
 
 /// A number in [0, 1) that is spread evenly over the indices, to break ties.
-#[inline(always)]
-fn jitter(index: usize) -> f64 {
+const fn jitter(index: usize) -> f64 {
     let mixed = (index as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     let mixed = (mixed ^ mixed >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93);
     f64::from_bits(1f64.to_bits() | mixed >> 12) - 1.0

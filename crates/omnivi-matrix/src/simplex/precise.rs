@@ -22,7 +22,7 @@ pub(crate) fn nash(game: Matrix<'_>, answer: &mut Nash) -> Result<()> {
         (true, false) => Quad::ONE + perturbation(i),
         (false, _) => -Quad::ONE,
     });
-    let (column, row) = tableau.solve();
+    let (column, row) = tableau.solve().inspect_err(|_| answer.clear())?;
     answer.set(game, &row, &column, TOLERANCE)
 }
 
@@ -46,7 +46,8 @@ pub(crate) fn cce(first: Matrix<'_>, second: Matrix<'_>, by: Selection<'_>, answ
             _ => difference(-1.0, by.worth(first, second, i, j)),
         }
     });
-    answer.set(first, second, &tableau.solve().0, TOLERANCE)
+    let (joint, _) = tableau.solve().inspect_err(|_| answer.clear())?;
+    answer.set(first, second, &joint, TOLERANCE)
 }
 
 /// A different small positive number for each index.
@@ -69,13 +70,18 @@ impl Tableau {
     }
 
     /// Pivots to the optimum and returns x and the prices. The caller checks them.
-    fn solve(&mut self) -> (Vec<f64>, Vec<f64>) {
+    fn solve(&mut self) -> Result<(Vec<f64>, Vec<f64>)> {
         let (m, n) = (self.basic.len(), self.free.len());
         for _ in 0..1000 + 50 * (m + n) {
-            let Some(column) = self.entering() else { break };
+            let Some(column) = self.entering() else { return Ok(self.solution()) };
             let Some(row) = self.leaving(column) else { break };
             self.pivot(row, column);
         }
+        Err(Error::Failed("the simplex reached no optimum, even in 106-bit arithmetic".into()))
+    }
+
+    fn solution(&self) -> (Vec<f64>, Vec<f64>) {
+        let (m, n) = (self.basic.len(), self.free.len());
         let (mut solution, mut prices) = (vec![0.0; n], vec![0.0; m]);
         for (i, &variable) in self.basic.iter().enumerate().filter(|(_, variable)| **variable < n) {
             solution[variable] = self.at(i, n).0;

@@ -10,16 +10,32 @@ use super::pure::{above, worth};
 use super::{Game, reciprocal};
 use crate::Cce;
 use crate::simd::{Block, Lanes, flat, flat_mut};
+use crate::simplex::jitter;
+
+/// Tied worths are pulled apart by up to this much, or the dual simplex would stall among them.
+const TIE_BREAK: f64 = 1e-10;
+/// The same where any CCE will do, and the worth is only a guide.
+const FREE_TIE_BREAK: f64 = 1e-3;
+
+static JITTER: [Block; 256] = {
+    let (mut table, mut index) = ([Block([0.0; 8]); 256], 0);
+    while index < 8 * table.len() {
+        table[index / 8].0[index % 8] = jitter(index);
+        index += 1;
+    }
+    table
+};
 
 /// Each table has m rows of `width` blocks, and a cell's number is its place in such a table.
 pub(super) struct Program<'a, V> {
     pub(super) m: usize,
     pub(super) n: usize,
     pub(super) width: usize,
-    first: &'a [Block],
-    second: &'a [Block],
+    pub(super) first: &'a [Block],
+    pub(super) second: &'a [Block],
+    /// With ties broken, and minus infinity past the end of a row.
     pub(super) worth: &'a [Block],
-    /// Whether the worth is only a guide, as it is when any CCE will do.
+    /// Whether any CCE will do.
     pub(super) any: bool,
     /// Room for one row.
     line: &'a mut [Block],
@@ -42,14 +58,22 @@ impl<'a, V: Lanes> Program<'a, V> {
         let (worths, line) = rest.split_at_mut(m * width);
         let scales = [V::splat(reciprocal(game.first.range())), V::splat(reciprocal(game.second.range()))];
         let objective = game.objective();
+        let any = matches!(game.by, crate::Selection::Any);
+        let mut tie_break = if any { FREE_TIE_BREAK } else { TIE_BREAK };
         for i in 0..m {
             for block in 0..width {
-                first[i * width + block] = (above::<V>(&game.first, i, block) * scales[0]).block();
-                second[i * width + block] = (above::<V>(&game.second, i, block) * scales[1]).block();
-                worths[i * width + block] = worth::<V>(&objective, i, block).block();
+                let at = i * width + block;
+                first[at] = (above::<V>(&game.first, i, block) * scales[0]).block();
+                second[at] = (above::<V>(&game.second, i, block) * scales[1]).block();
+                let worth = V::load(&JITTER[at % JITTER.len()])
+                    .mul_add(V::splat(tie_break), worth::<V>(&objective, i, block));
+                worths[at] = V::select(V::first(n, block), worth, V::splat(f64::NEG_INFINITY)).block();
+                // A large game goes through the table many times, and must not get the same numbers.
+                if (at + 1) % JITTER.len() == 0 {
+                    tie_break *= 0.9999;
+                }
             }
         }
-        let any = matches!(game.by, crate::Selection::Any);
         Self { m, n, width, first, second, worth: worths, any, line, lanes: PhantomData }
     }
 
@@ -100,14 +124,40 @@ impl<'a, V: Lanes> Program<'a, V> {
         }
     }
 
-    /// The mean worth of a distribution.
+    /// The cell of the greatest worth.
     #[inline(always)]
-    pub(super) fn mean_worth(&self, joint: &[f64]) -> f64 {
-        let mut sum = 0.0;
-        for (worth, joint) in self.worth.chunks_exact(self.width).zip(joint.chunks_exact(self.n)) {
-            sum += dot::<V>(worth, joint);
+    pub(super) fn best(&self) -> usize {
+        let mut top = V::zero();
+        for worth in self.worth {
+            top = top.max(V::load(worth));
         }
-        sum
+        let (top, mut best) = (V::splat(top.greatest()), 0);
+        for (block, worth) in self.worth.iter().enumerate() {
+            let lanes = V::bits(V::load(worth).at_least(top));
+            best = std::hint::select_unpredictable(
+                lanes != 0,
+                8 * block + lanes.trailing_zeros() as usize,
+                best,
+            );
+        }
+        best
+    }
+
+    /// How far the mean worth of `joint` is under a bound on every CCE's, which any non-negative
+    /// `prices` of the constraints give. It rests on the game alone, not on the pivots.
+    #[inline(always)]
+    pub(super) fn shortfall(&mut self, joint: &[f64], prices: &[f64], table: &mut [Block]) -> f64 {
+        self.price(prices, table);
+        let (mut bound, mut mean) = (V::zero(), V::zero());
+        for i in 0..self.m {
+            for block in 0..self.width {
+                let worth = V::load(&self.worth[i * self.width + block]);
+                bound = bound.max(worth - V::load(&table[i * self.width + block]));
+                mean =
+                    V::part(&joint[i * self.n..][..self.n], block, 0.0).mul_add(worth.max(V::zero()), mean);
+            }
+        }
+        bound.greatest() - mean.sum()
     }
 
     /// Fills in the marginals and the violation of `answer`, and the gain of each fixed action.
