@@ -37,7 +37,7 @@ fn choose(task: Task, settings: &Settings, solver: AnySolver) -> Result<Box<dyn 
         return crate::bound::explorer(task, settings, solver);
     }
     let exploration = match (algorithm, settings.preset) {
-        (Algorithm::OmniVi, Preset::Paper) => return Ok(Box::new(Paper::new(task, settings, solver)?)),
+        (Algorithm::OmniVi, Preset::Paper) => return Ok(Box::new(Paper::with_solver(task, settings, solver)?)),
         (Algorithm::OmniVi, Preset::Practical) => Exploration::Optimistic(settings.beta.unwrap_or(1.0)),
         (Algorithm::NashVi, _) => Exploration::NashVi(settings.beta.unwrap_or(NASH_VI_CONSTANT)),
         (Algorithm::EpsilonGreedy, _) => Exploration::Greedy(settings.epsilon.unwrap_or(GREEDY_NOISE)),

@@ -54,7 +54,6 @@ pub struct Task {
     pub(crate) horizon: usize,
     pub(crate) features: Option<Arc<dyn Features>>,
     pub(crate) side: Option<Player>,
-    pub(crate) joint_actions: Option<usize>,
 }
 
 impl Task {
@@ -71,19 +70,12 @@ impl Task {
                 "the game declares rewards from {low} to {high}; they must be in order, and their sum finite"
             )));
         }
-        Ok(Self { game, horizon, features: None, side: None, joint_actions: None })
+        Ok(Self { game, horizon, features: None, side: None })
     }
 
     /// Learns with `features`, which a game with continuous states needs.
     pub fn with_features(self, features: Arc<dyn Features>) -> Self {
         Self { features: Some(features), ..self }
-    }
-
-    /// Gives the number of joint actions over all states, which is d for one-hot features.
-    ///
-    /// Only the paper preset reads it, for its net and its default β.
-    pub fn with_joint_actions(self, count: usize) -> Self {
-        Self { joint_actions: Some(count), ..self }
     }
 
     /// Plays online as `player`, against an opponent that the learner does not control.

@@ -3,6 +3,30 @@
 //! They share the loop in this file and one regression. What differs is the rule that turns the Q
 //! values of a state into play, in `self_play.rs` and `online.rs`. The regression has two forms:
 //! `linear` for any features, and `one_hot`, where it reduces to counts.
+//!
+//! ```
+//! use omnivi_env::{Rng, builtin};
+//! use omnivi_learn::{Learner, Settings, Task, paper::Paper};
+//!
+//! let game = builtin("linear")?;
+//! let task = Task::new(game.game().clone(), 5)?.with_features(game.features().unwrap().clone());
+//! let mut settings = Settings::default();
+//! (settings.beta, settings.episodes) = (Some(1.0), 1000);
+//! let mut learner = Paper::new(task, &settings, omnivi_matrix::Simplex::new())?;
+//!
+//! let (mut simulator, mut rng) = (game.simulator()?, Rng::new(0));
+//! for _ in 0..settings.episodes {
+//!     learner.begin(&simulator.reset(&mut rng)?)?;
+//!     loop {
+//!         let action = learner.act(&mut rng)?;
+//!         if !learner.observe(action, &simulator.step(action, &mut rng)?)? {
+//!             break;
+//!         }
+//!     }
+//! }
+//! assert!(learner.latest_interval().width() < 1.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod linear;
 mod one_hot;
@@ -15,7 +39,7 @@ mod stage;
 use std::sync::Arc;
 
 use omnivi_env::{JointAction, Policy, Range, Rng, State, Transition};
-use omnivi_matrix::Solver;
+use omnivi_matrix::{AnySolver, Solver};
 
 use self::linear::Linear;
 pub(crate) use self::linear::policy::from_weights as policy;
@@ -61,6 +85,9 @@ trait Planner: Send {
     /// The mean of V over the starts so far.
     fn start_values(&self) -> Values;
 
+    /// The unrounded Q values of each bound, until the next sample of `step`.
+    fn q(&self, step: usize, place: usize) -> Result<[Vec<f64>; 2]>;
+
     /// σ: a probability for each joint action, in row-major order.
     fn joint(&self, step: usize, place: usize) -> &[f64];
 
@@ -96,11 +123,11 @@ impl Paper {
     ///
     /// Without `beta` it takes the theorem's β = dH√log(2dKH/p), which is too large to learn with.
     pub fn new(task: Task, settings: &Settings, solver: impl Solver) -> Result<Self> {
-        let rule = Rule::new(&task, parameters::signs(task.side), task.horizon, solver);
-        Self::with_rule(task, settings, rule)
+        Self::with_solver(task, settings, AnySolver::new(solver))
     }
 
-    fn with_rule(task: Task, settings: &Settings, rule: Rule) -> Result<Self> {
+    pub(crate) fn with_solver(task: Task, settings: &Settings, solver: AnySolver) -> Result<Self> {
+        let rule = Rule::new(&task, parameters::signs(task.side), solver);
         let parameters = Parameters::new(&task, settings)?;
         let planner: Box<dyn Planner> = match &task.features {
             Some(features) => Box::new(Linear::new(features, parameters, rule)?),
@@ -121,6 +148,22 @@ impl Paper {
     /// does not keep is infinite.
     pub fn latest_interval(&self) -> Range {
         self.parameters.interval(self.planner.start_values())
+    }
+
+    /// The lower and upper Q of each joint action in the current state, row by row, in the game's units.
+    ///
+    /// They are not rounded. Online, the bound that the learner does not keep is infinite.
+    pub fn q_values(&self) -> Result<Vec<Range>> {
+        let [first, second] = self.planner.q(self.experience.position()?.step, self.place()?)?;
+        let second = second.into_iter().chain(std::iter::repeat(0.0));
+        Ok(first.into_iter().zip(second).map(|pair| self.parameters.interval(pair.into())).collect())
+    }
+
+    /// σ: the probability of each joint action in the current state, row by row.
+    ///
+    /// Online it is the product of the learner's strategy and the one that it plans against.
+    pub fn joint(&self) -> Result<&[f64]> {
+        Ok(self.planner.joint(self.experience.position()?.step, self.place()?))
     }
 
     fn place(&self) -> Result<usize> {
@@ -151,8 +194,7 @@ impl Learner for Paper {
     }
 
     fn act(&mut self, rng: &mut Rng) -> Result<JointAction> {
-        let (place, here) = (self.place()?, self.experience.position()?);
-        let action = here.actions.at(rng.choose(self.planner.joint(here.step, place)));
+        let action = self.experience.position()?.actions.at(rng.choose(self.joint()?));
         Ok(self.task.side.map_or(action, |player| action.with(player.other(), 0)))
     }
 

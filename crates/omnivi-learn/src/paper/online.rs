@@ -1,7 +1,7 @@
 //! Online play: one bound, which leans toward the learner's player, and no rounding.
 
 use omnivi_env::Actions;
-use omnivi_matrix::{Matrix, Result};
+use omnivi_matrix::{Matrix, NashSolver, Result};
 
 use super::stage::{Stage, check_answer};
 

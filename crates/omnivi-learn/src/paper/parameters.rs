@@ -19,25 +19,20 @@ pub(super) struct Parameters {
 
 impl Parameters {
     pub(super) fn new(task: &Task, settings: &Settings) -> Result<Self> {
+        settings.check()?;
         let Settings { episodes, delta, .. } = *settings;
         if episodes == 0 {
             return Err(Error::Invalid("the paper preset needs a budget of at least 1 episode".into()));
         }
-        if !(0.0 < delta && delta < 1.0) {
-            return Err(Error::Invalid(format!("delta is {delta}; it must be between 0 and 1")));
-        }
         let dimension = dimension(task)?;
         let (horizon, steps) = (task.horizon as f64, episodes as f64 * task.horizon as f64);
         let beta = match (settings.beta, dimension) {
-            (Some(beta), _) if (0.0..=1e100).contains(&beta) => beta,
-            (Some(beta), _) => {
-                return Err(Error::Invalid(format!("beta is {beta:?}; it must be from 0 to 1e100")));
-            }
+            (Some(beta), _) => beta,
             (None, Some(d)) => d as f64 * horizon * ((2.0 * d as f64 * steps).ln() - delta.ln()).sqrt(),
             (None, None) => {
                 return Err(Error::Invalid(format!(
-                    "the paper's beta needs the number of features, and the joint actions of `{}` were \
-                     not counted; give beta, or features",
+                    "the paper's beta needs the number of features, and `{}` does not count its joint \
+                     actions; give beta, or features",
                     task.game.info().name
                 )));
             }
@@ -78,6 +73,6 @@ fn dimension(task: &Task) -> Result<Option<usize>> {
         None if info.continuous => {
             Err(Error::Invalid(format!("`{}` has continuous states, so it needs features", info.name)))
         }
-        None => Ok(task.joint_actions),
+        None => Ok(info.joint_actions.and_then(|count| count.try_into().ok())),
     }
 }

@@ -1,7 +1,7 @@
 //! Self-play, the paper's offline setting: two bounds, and play chosen on their rounded values.
 
 use omnivi_env::Actions;
-use omnivi_matrix::{Matrix, Result, Selection};
+use omnivi_matrix::{CceSolver, Matrix, Result, Selection};
 
 use super::online::max_or_min;
 use super::stage::{Stage, Tables, check_answer};

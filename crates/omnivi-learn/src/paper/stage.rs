@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use omnivi_env::{Actions, Player, State};
-use omnivi_matrix::{Cce, CceSolver, Nash, NashSolver, Solver};
+use omnivi_matrix::{AnySolver, Cce, Nash};
 
 use super::{Values, online, self_play};
 use crate::{Result, Task};
@@ -16,17 +16,13 @@ pub(super) struct Rule {
     /// H, to which Q is clipped.
     limit: f64,
     turn_based: bool,
-    make_solver: Box<dyn Fn() -> Box<dyn BothSolvers> + Send + Sync>,
+    solver: AnySolver,
     idle: Mutex<Vec<Stage>>,
 }
 
-pub(super) trait BothSolvers: NashSolver + CceSolver + Send {}
-
-impl<S: Solver> BothSolvers for S {}
-
 /// One thread's solver and its memory. No result depends on what it solved before.
 pub(super) struct Stage {
-    pub(super) solver: Box<dyn BothSolvers>,
+    pub(super) solver: AnySolver,
     pub(super) nash: Nash,
     pub(super) cce: Cce,
     pub(super) negated: Vec<f64>,
@@ -36,15 +32,19 @@ pub(super) struct Stage {
 pub(super) type Tables<'a> = [&'a [f64]; 2];
 
 impl Rule {
-    pub(super) fn new(task: &Task, signs: &'static [f64], horizon: usize, solver: impl Solver) -> Self {
+    pub(super) fn new(task: &Task, signs: &'static [f64], solver: AnySolver) -> Self {
         Self {
             task: task.clone(),
             signs,
-            limit: horizon as f64,
+            limit: task.horizon as f64,
             turn_based: task.game.info().turn_based,
-            make_solver: Box::new(move || Box::new(solver.clone())),
+            solver,
             idle: Mutex::default(),
         }
+    }
+
+    pub(super) fn is_self_play(&self) -> bool {
+        self.signs.len() == 2
     }
 
     /// Q = Π_H(⟨w, φ⟩ + ρ·bonus).
@@ -70,11 +70,11 @@ impl Rule {
             return Ok(());
         }
         let failure = |error| self.task.failure(step, state, error);
-        match (self.signs.len(), self.turn_based) {
-            (2, false) => self_play::find_cce(stage, actions, tables, joint).map_err(failure)?,
-            (2, true) => self_play::find_max_or_min(actions, tables, joint),
-            (_, false) => online::nash(stage, actions, tables[0], joint).map_err(failure)?,
-            (_, true) => online::max_or_min(actions, tables[0], joint),
+        match (self.is_self_play(), self.turn_based) {
+            (true, false) => self_play::find_cce(stage, actions, tables, joint).map_err(failure)?,
+            (true, true) => self_play::find_max_or_min(actions, tables, joint),
+            (false, false) => online::nash(stage, actions, tables[0], joint).map_err(failure)?,
+            (false, true) => online::max_or_min(actions, tables[0], joint),
         }
         Ok(())
     }
@@ -84,7 +84,7 @@ impl Rule {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let spare = idle().pop();
         let mut stage = spare.unwrap_or_else(|| Stage {
-            solver: (self.make_solver)(),
+            solver: self.solver.clone(),
             nash: Nash::new(),
             cce: Cce::new(),
             negated: Vec::new(),

@@ -1,37 +1,31 @@
-//! A few states with their features laid out, so that their Q values come from matrix products.
+//! A few states of one step, which a thread takes from Q to σ and V.
 
 use std::ops::Range;
 
 use omnivi_env::{Actions, State};
-use omnivi_linalg::{Batch, Symmetric};
+use omnivi_linalg::Symmetric;
 
+use super::cells::Cells;
 use super::features::UnitFeatures;
-use super::{Shared, algebra};
+use super::{QFunctions, Shared, algebra};
 use crate::Result;
 use crate::paper::Values;
-use crate::paper::stage::{Rule, values};
+use crate::paper::stage::{Tables, values};
 
-/// A group is a thread's job. It is full at this many states, or at this much arithmetic in its
-/// quadratic forms; either takes some tens of microseconds.
+/// A group is full at this many states, or at this much arithmetic in its quadratic forms. Either
+/// takes some tens of microseconds, enough to outweigh handing it to a thread.
 const MAX_STATES: usize = 64;
-const MAX_MULTIPLICATIONS: usize = 1 << 22;
-
-/// Q(φ) = Π_H(⟨w, φ⟩ + ρ√(factor·φᵀMφ)) for each bound.
-#[derive(Clone, Copy)]
-pub(super) struct Estimate<'a> {
-    pub(super) weights: &'a [f64],
-    pub(super) matrix: &'a Symmetric,
-    pub(super) factor: f64,
-}
+const MAX_MULTIPLICATIONS: usize = 1 << 21;
 
 /// States, whose joint actions are numbered as cells, end to end.
 #[derive(Default)]
 pub(super) struct Group {
     members: Vec<Member>,
-    /// Ordered by block.
-    parts: Vec<Part>,
-    /// One for each part, or with crossed features one for all.
-    batches: Vec<Batch>,
+    cells: Cells,
+    /// √(φᵀAφ) at each cell, by the plan's A.
+    bonuses: Vec<f64>,
+    /// φᵀΛ⁻¹φ at each cell, which gives the unrounded Q. Online there is no rounding, and this is empty.
+    forms: Vec<f64>,
     /// σ at each cell.
     joint: Vec<f64>,
     values: Vec<Values>,
@@ -43,148 +37,117 @@ struct Member {
     cells: Range<usize>,
 }
 
-/// The cells whose features lie in one block.
-struct Part {
-    block: usize,
-    batch: usize,
-    /// Each cell, after the index of its vector in the batch.
-    cells: Vec<(u32, u32)>,
+/// The Q functions of a step.
+#[derive(Clone, Copy)]
+pub(super) struct Fit<'a> {
+    pub(super) step: usize,
+    /// Those that choose play.
+    pub(super) plan: &'a QFunctions,
+    /// For each block of the plan's A, whether it has changed since the last solve, if there was one.
+    pub(super) changed: Option<&'a [bool]>,
+    /// In self-play, the unrounded w of each bound, and β.
+    pub(super) unrounded: Option<(&'a [f64], f64)>,
 }
 
 /// One thread's memory.
 #[derive(Default)]
 pub(super) struct Scratch {
-    pub(super) features: (Vec<usize>, Vec<f64>),
-    pub(super) tables: Tables,
-    single: Group,
-}
-
-/// The Q value of each cell for each bound, and the steps toward it.
-#[derive(Default)]
-pub(super) struct Tables {
+    /// The Q value of each cell, for each bound.
     q: [Vec<f64>; 2],
     bonuses: Vec<f64>,
-    products: Vec<f64>,
-}
-
-impl Scratch {
-    /// σ in one state, the same bit for bit as in a group of many.
-    pub(super) fn decide(
-        &mut self,
-        shared: &Shared,
-        step: usize,
-        state: &State,
-        plan: Estimate<'_>,
-    ) -> Result<&[f64]> {
-        self.single.clear();
-        self.single.push(&shared.features, state, &mut self.features)?;
-        self.single.solve(shared, step, plan, None, &mut self.tables)?;
-        Ok(&self.single.joint)
-    }
+    spare: Vec<f64>,
+    blocks: Vec<usize>,
+    vectors: Vec<f64>,
+    single: Option<Box<Group>>,
 }
 
 impl Group {
-    /// Gives each state its σ by `plan`, and its V by `exact` if that differs.
-    pub(super) fn solve(
-        &mut self,
-        shared: &Shared,
-        step: usize,
-        plan: Estimate<'_>,
-        exact: Option<Estimate<'_>>,
-        tables: &mut Tables,
-    ) -> Result<()> {
-        let rule = &shared.rule;
-        self.evaluate(rule, plan, tables).map_err(algebra)?;
-        rule.with_stage(|stage| {
+    /// Gives each state its σ by the plan, and its V by the unrounded Q.
+    pub(super) fn solve(&mut self, shared: &Shared, fit: Fit<'_>, scratch: &mut Scratch) -> Result<()> {
+        let wanted = |block: usize| fit.changed.is_none_or(|changed| changed[block]);
+        self.cells
+            .forms(&fit.plan.bonus, wanted, root, &mut scratch.spare, &mut self.bonuses)
+            .map_err(algebra)?;
+
+        self.evaluate(shared, &fit.plan.weights, None, scratch)?;
+        shared.rule.with_stage(|stage| {
             self.members.iter().try_for_each(|Member { state, actions, cells }| {
-                rule.decide(stage, (step, state, *actions), tables.of(cells), &mut self.joint[cells.clone()])
+                let joint = &mut self.joint[cells.clone()];
+                shared.rule.decide(stage, (fit.step, state, *actions), scratch.tables(cells), joint)
             })
         })?;
-        if let Some(exact) = exact {
-            self.evaluate(rule, exact, tables).map_err(algebra)?;
+
+        if let Some((weights, beta)) = fit.unrounded {
+            self.evaluate(shared, weights, Some(beta), scratch)?;
         }
         for (Member { cells, .. }, state_values) in self.members.iter().zip(&mut self.values) {
-            *state_values = values(&self.joint[cells.clone()], tables.of(cells));
+            *state_values = values(&self.joint[cells.clone()], scratch.tables(cells));
         }
         Ok(())
     }
 
-    /// Fills `tables.q`.
+    /// The unrounded Q values of the state at `index`, which must have been solved by `fit`.
+    pub(super) fn q(&self, shared: &Shared, index: usize, fit: Fit<'_>) -> Result<[Vec<f64>; 2]> {
+        let (weights, beta) = fit.unrounded.unzip();
+        let mut scratch = Scratch::default();
+        self.evaluate(shared, weights.unwrap_or(&fit.plan.weights), beta, &mut scratch)?;
+        Ok(scratch.tables(&self.members[index].cells).map(<[_]>::to_vec))
+    }
+
+    /// Fills `scratch.q`, with the bonuses of the plan, or given β with the unrounded ones.
     fn evaluate(
         &self,
-        rule: &Rule,
-        estimate: Estimate<'_>,
-        tables: &mut Tables,
-    ) -> omnivi_linalg::Result<()> {
-        let Tables { q, bonuses, products } = tables;
-        let size = estimate.matrix.block_size();
-        let dimension = estimate.matrix.blocks() * size;
-        for Part { block, batch, cells } in &self.parts {
-            let batch = &self.batches[*batch];
-            bonuses.resize(batch.len(), 0.0);
-            products.resize(batch.len(), 0.0);
-            estimate.matrix.batch_forms(*block, batch, bonuses)?;
-            // A rounded matrix may be indefinite.
-            bonuses.iter_mut().for_each(|form| *form = (estimate.factor * *form).max(0.0).sqrt());
-            for ((q, &sign), weights) in
-                q.iter_mut().zip(rule.signs).zip(estimate.weights.chunks_exact(dimension))
-            {
-                batch.products(&weights[block * size..][..size], products)?;
-                q.resize(self.joint.len(), 0.0);
-                for &(vector, cell) in cells {
-                    q[cell as usize] = rule.q(products[vector as usize], sign, bonuses[vector as usize]);
-                }
-            }
+        shared: &Shared,
+        weights: &[f64],
+        beta: Option<f64>,
+        scratch: &mut Scratch,
+    ) -> Result<()> {
+        let (Shared { rule, features, .. }, Scratch { q, bonuses, spare, .. }) = (shared, scratch);
+        let bonuses = beta.map_or(&self.bonuses, |beta| {
+            bonuses.clear();
+            bonuses.extend(self.forms.iter().map(|&form| beta * root(form)));
+            bonuses
+        });
+        let sides = weights.chunks_exact(features.layout.dimension());
+        for ((q, &sign), weights) in q.iter_mut().zip(rule.signs).zip(sides) {
+            q.resize(self.cells.len(), 0.0);
+            self.cells.products(weights, features.layout.block_size(), spare, q).map_err(algebra)?;
+            q.iter_mut().zip(bonuses).for_each(|(q, &bonus)| *q = rule.q(*q, sign, bonus));
         }
         Ok(())
     }
 
-    /// Adds `state` and returns its index.
-    pub(super) fn push(
-        &mut self,
-        features: &UnitFeatures,
-        state: &State,
-        (blocks, vectors): &mut (Vec<usize>, Vec<f64>),
-    ) -> Result<usize> {
-        let actions = features.write_all(state, blocks, vectors)?;
-        let (first, size) = (self.joint.len(), features.layout.block_size());
-        for ((cell, &block), vector) in (first..).zip(&*blocks).zip(vectors.chunks_exact(size)) {
-            let part = self.part(features, block);
-            let part = &mut self.parts[part];
-            let batch = &mut self.batches[part.batch];
-            if !features.crossed || cell == first {
-                batch.extend(vector).map_err(algebra)?;
-            }
-            part.cells.push((batch.len() as u32 - 1, cell as u32));
-        }
-        self.joint.resize(first + actions.joint(), 0.0);
-        self.members.push(Member { state: state.clone(), actions, cells: first..self.joint.len() });
-        self.values.push([0.0; 2]);
+    /// Follows a Sherman–Morrison step, which took uuᵀ from `block` of Λ⁻¹.
+    pub(super) fn shrink(&mut self, block: usize, u: &[f64], scratch: &mut Scratch) -> Result<()> {
+        self.cells.shrink(block, u, &mut scratch.spare, &mut self.forms).map_err(algebra)
+    }
+
+    /// Adds the state of `single`, the group that `scratch` has just solved. Returns its index.
+    pub(super) fn adopt(&mut self, shared: &Shared, single: &Self, scratch: &Scratch) -> Result<usize> {
+        let Member { state, actions, .. } = &single.members[0];
+        self.push(&shared.features, state, *actions, scratch)?;
+        self.bonuses.extend_from_slice(&single.bonuses);
+        self.forms.extend_from_slice(&single.forms);
+        self.joint.extend_from_slice(&single.joint);
         Ok(self.members.len() - 1)
     }
 
-    /// The index of the part for `block`, which is made if need be.
-    fn part(&mut self, features: &UnitFeatures, block: usize) -> usize {
-        self.parts.binary_search_by_key(&block, |part| part.block).unwrap_or_else(|index| {
-            let batch = if features.crossed { 0 } else { self.parts.len() };
-            if batch == self.batches.len() {
-                self.batches.push(Batch::new(features.layout.block_size()));
-            }
-            self.parts.insert(index, Part { block, batch, cells: Vec::new() });
-            index
-        })
-    }
-
-    fn clear(&mut self) {
-        self.members.clear();
-        self.parts.clear();
-        self.batches.iter_mut().for_each(Batch::clear);
-        self.joint.clear();
-        self.values.clear();
+    fn push(
+        &mut self,
+        features: &UnitFeatures,
+        state: &State,
+        actions: Actions,
+        scratch: &Scratch,
+    ) -> Result<()> {
+        let first = self.cells.len();
+        self.cells.push(features, &scratch.blocks, &scratch.vectors).map_err(algebra)?;
+        self.members.push(Member { state: state.clone(), actions, cells: first..self.cells.len() });
+        self.values.push([0.0; 2]);
+        Ok(())
     }
 
     pub(super) fn is_full(&self, features: &UnitFeatures) -> bool {
-        let multiplications = self.joint.len().saturating_mul(features.layout.block_size().pow(2) / 2);
+        let multiplications = self.cells.len().saturating_mul(features.layout.block_size().pow(2) / 2);
         self.members.len() >= MAX_STATES || (multiplications >= MAX_MULTIPLICATIONS && !features.crossed)
     }
 
@@ -196,18 +159,63 @@ impl Group {
         &self.joint[self.members[index].cells.clone()]
     }
 
-    pub(super) fn joint_mut(&mut self, index: usize) -> &mut [f64] {
-        &mut self.joint[self.members[index].cells.clone()]
-    }
-
     pub(super) fn values(&self) -> &[Values] {
         &self.values
     }
+
+    pub(super) fn forms(&self) -> &[f64] {
+        &self.forms
+    }
+
+    pub(super) fn forms_mut(&mut self) -> &mut [f64] {
+        &mut self.forms
+    }
 }
 
-impl Tables {
+impl Scratch {
+    /// Solves `state` in a group of its own, which it shows to `then`. With Λ⁻¹ it has its forms too.
+    ///
+    /// σ is the same, bit for bit, as in a group of many.
+    pub(super) fn solve_one<T>(
+        &mut self,
+        shared: &Shared,
+        (step, state): (usize, &State),
+        plan: &QFunctions,
+        inverse: Option<&Symmetric>,
+        then: impl FnOnce(&Group, &Self) -> Result<T>,
+    ) -> Result<T> {
+        let mut group = self.single.take().unwrap_or_default();
+        let Group { members, cells, bonuses, forms, joint, values } = &mut *group;
+        members.clear();
+        cells.clear();
+        forms.clear();
+        values.clear();
+
+        let actions = shared.features.write_all(state, &mut self.blocks, &mut self.vectors)?;
+        bonuses.resize(actions.joint(), 0.0);
+        joint.resize(actions.joint(), 0.0);
+        group.push(&shared.features, state, actions, self)?;
+        group.solve(shared, Fit { step, plan, changed: None, unrounded: None }, self)?;
+        if let Some(inverse) = inverse {
+            group.forms.resize(actions.joint(), 0.0);
+            group
+                .cells
+                .forms(inverse, |_| true, |form| form, &mut self.spare, &mut group.forms)
+                .map_err(algebra)?;
+        }
+        let result = then(&group, self);
+        self.single = Some(group);
+        result
+    }
+
     #[inline]
-    fn of(&self, cells: &Range<usize>) -> [&[f64]; 2] {
+    fn tables(&self, cells: &Range<usize>) -> Tables<'_> {
         [&self.q[0][cells.clone()], self.q[1].get(cells.clone()).unwrap_or_default()]
     }
+}
+
+/// The root of a quadratic form. A rounded matrix may be indefinite.
+#[inline(always)]
+fn root(form: f64) -> f64 {
+    if form > 0.0 { form.sqrt() } else { 0.0 }
 }

@@ -1,5 +1,6 @@
 //! The backward pass with any features.
 
+mod cells;
 mod features;
 mod group;
 pub(super) mod policy;
@@ -13,7 +14,7 @@ use omnivi_env::{Features, JointAction, Policy, State, Transition};
 use omnivi_linalg::Symmetric;
 
 use self::features::UnitFeatures;
-use self::group::{Estimate, Scratch};
+use self::group::{Fit, Scratch};
 use self::policy::PaperPolicy;
 use self::regression::Regression;
 use self::states::States;
@@ -34,9 +35,8 @@ pub(super) struct Linear {
     /// How many episodes began in each state of the first step.
     starts: Vec<u64>,
     kept: Vec<Arc<QFunctions>>,
-    /// The unrounded w of each bound, at the step that is being backed up.
-    weights: Vec<f64>,
-    sample: Vec<f64>,
+    /// The last sample's φ, and what it took from Λ⁻¹.
+    sample: [Vec<f64>; 2],
 }
 
 /// What the planner shares with its threads and its policies.
@@ -49,6 +49,10 @@ struct Shared {
 struct Step {
     regression: Regression,
     states: States,
+    /// The unrounded w of each bound, end to end.
+    weights: Vec<f64>,
+    /// For each block of Λ, whether it has had a sample since the plan was made.
+    changed: Vec<bool>,
     /// The Q functions that choose play: in self-play, the point of the net.
     plan: Arc<QFunctions>,
 }
@@ -80,39 +84,55 @@ impl Linear {
         let bonus = Symmetric::identity(blocks, size, parameters.beta.powi(2)).map_err(algebra)?;
         let plan = Arc::new(QFunctions { weights: weights.clone(), bonus });
         let step = |_| {
-            Ok(Step { regression: Regression::new(layout)?, states: States::default(), plan: plan.clone() })
+            let (regression, states) = (Regression::new(layout)?, States::default());
+            let (weights, changed) = (weights.clone(), vec![true; blocks]);
+            Ok(Step { regression, states, weights, changed, plan: plan.clone() })
         };
         let steps = (0..horizon).map(step).collect::<Result<_>>()?;
-        let (starts, kept, sample) = (Vec::new(), Vec::new(), vec![0.0; size]);
-        Ok(Self { parameters, shared, steps, starts, kept, weights, sample })
+        let sample = [vec![0.0; size], vec![0.0; size]];
+        Ok(Self { parameters, shared, steps, starts: Vec::new(), kept: Vec::new(), sample })
     }
 }
 
 impl Planner for Linear {
     fn start(&mut self, state: &State) -> Result<usize> {
-        let Step { states, plan, .. } = &mut self.steps[0];
-        let place = states.place(&self.shared, 1, state, plan)?;
-        self.starts.resize(states.values().len(), 0);
+        let place = self.steps[0].place(&self.shared, 1, state)?;
+        self.starts.resize(self.steps[0].states.values().len(), 0);
         self.starts[place] += 1;
         Ok(place)
     }
 
     fn back_up(&mut self, step: usize) -> Result<bool> {
+        let Parameters { beta, net, .. } = self.parameters;
         let (earlier, later) = self.steps.split_at_mut(step);
-        let Step { regression, states, plan } = &mut earlier[step - 1];
-        regression.fit(later.first().map_or(&[], |next| next.states.values()), &mut self.weights)?;
-        let (inverse, factor) = (regression.inverse(), self.parameters.beta.powi(2));
+        let Step { regression, states, weights, changed, plan } = &mut earlier[step - 1];
 
+        // w = Λ⁻¹ Σ φ·(r + V(x′)), for each bound.
+        regression.fit(later.first().map_or(&[], |next| next.states.values()), weights)?;
+
+        // Q is given by w and A = β²Λ⁻¹. In self-play, play is chosen by a point of the net near it.
         let plan = Arc::make_mut(plan);
-        plan.weights.copy_from_slice(&self.weights);
-        plan.bonus.packed_mut().iter_mut().zip(inverse.packed()).for_each(|(entry, x)| *entry = factor * x);
-        let exact = self.parameters.net.map(|net| {
-            net.round_weights(&mut plan.weights);
-            net.round_matrix(plan.bonus.packed_mut());
-            Estimate { weights: &self.weights, matrix: inverse, factor }
-        });
-        states.solve(&self.shared, step, plan.estimate(), exact)?;
+        plan.weights.copy_from_slice(weights);
+        net.inspect(|net| net.round_weights(&mut plan.weights));
+        let inverse = regression.inverse().packed();
+        let length = inverse.len() / changed.len();
+        let blocks = plan.bonus.packed_mut().chunks_exact_mut(length).zip(inverse.chunks_exact(length));
+        for ((bonus, inverse), _) in blocks.zip(&*changed).filter(|(_, changed)| **changed) {
+            bonus.iter_mut().zip(inverse).for_each(|(entry, x)| *entry = beta * beta * x);
+            net.inspect(|net| net.round_matrix(bonus));
+        }
+
+        // σ and V, in each state met at this step.
+        let unrounded = net.map(|_| (weights.as_slice(), beta));
+        states.solve(&self.shared, Fit { step, plan, changed: Some(changed), unrounded })?;
+        changed.fill(false);
         Ok(true)
+    }
+
+    fn q(&self, step: usize, place: usize) -> Result<[Vec<f64>; 2]> {
+        let Step { states, weights, plan, .. } = &self.steps[step - 1];
+        let unrounded = self.parameters.net.map(|_| (weights.as_slice(), self.parameters.beta));
+        states.q(&self.shared, place, Fit { step, plan, changed: None, unrounded })
     }
 
     fn start_values(&self) -> Values {
@@ -131,14 +151,21 @@ impl Planner for Linear {
         transition: &Transition,
     ) -> Result<Option<usize>> {
         let next = match (&transition.next, self.steps.get_mut(here.step)) {
-            (Some(next), Some(Step { states, plan, .. })) => {
-                Some(states.place(&self.shared, here.step + 1, next, plan)?)
-            }
+            (Some(next), Some(later)) => Some(later.place(&self.shared, here.step + 1, next)?),
             _ => None,
         };
-        let block = self.shared.features.write(&here.state, action, &mut self.sample)?;
-        let reward = transition.reward / self.parameters.reward_scale;
-        self.steps[here.step - 1].regression.add(block, &self.sample, reward, next)?;
+        let Step { regression, states, changed, .. } = &mut self.steps[here.step - 1];
+        let [vector, taken] = &mut self.sample;
+        let block = self.shared.features.write(&here.state, action, vector)?;
+        let form = regression.add(block, vector, transition.reward / self.parameters.reward_scale, next)?;
+        changed[block] = true;
+
+        // Λ⁻¹ has lost uuᵀ, so each unrounded bonus follows in O(d), not O(d²).
+        if self.shared.rule.is_self_play() {
+            regression.inverse().multiply(block, vector, taken).map_err(algebra)?;
+            taken.iter_mut().for_each(|u| *u *= (1.0 + form).sqrt());
+            states.for_each_group(&self.shared, |group, scratch| group.shrink(block, taken, scratch))?;
+        }
         Ok(next)
     }
 
@@ -180,9 +207,9 @@ impl Shared {
     }
 }
 
-impl QFunctions {
-    fn estimate(&self) -> Estimate<'_> {
-        Estimate { weights: &self.weights, matrix: &self.bonus, factor: 1.0 }
+impl Step {
+    fn place(&mut self, shared: &Shared, step: usize, state: &State) -> Result<usize> {
+        self.states.place(shared, (step, state), &self.plan, self.regression.inverse())
     }
 }
 

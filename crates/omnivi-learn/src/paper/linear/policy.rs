@@ -4,8 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use omnivi_env::{Player, Policy, State, Weights};
 use omnivi_linalg::Symmetric;
-use omnivi_matrix::Solver;
+use omnivi_matrix::AnySolver;
 
+use super::group::{Group, Scratch};
 use super::{QFunctions, Shared};
 use crate::paper::parameters::signs;
 use crate::paper::stage::{Rule, marginal};
@@ -50,20 +51,13 @@ impl Policy for PaperPolicy {
                 probabilities.len()
             )));
         }
-        let decided = self.shared.with_scratch(|scratch| {
-            marginal(
-                scratch.decide(&self.shared, step, state, plan.estimate())?,
-                actions,
-                player,
-                probabilities,
-            );
+        let read = |single: &Group, _: &Scratch| {
+            marginal(single.joint(0), actions, player, probabilities);
             Ok(true)
-        });
-        decided.map_err(|error| match error {
-            Error::Game(error) => error,
-            Error::Invalid(text) => omnivi_env::Error::Invalid(text),
-            error => omnivi_env::Error::External(Box::new(error)),
-        })
+        };
+        Ok(self
+            .shared
+            .with_scratch(|scratch| scratch.solve_one(&self.shared, (step, state), plan, None, read))?)
     }
 
     fn weights(&self) -> Option<&Weights> {
@@ -82,13 +76,13 @@ impl Policy for PaperPolicy {
 }
 
 /// The policy whose [`Policy::weights`] are given. They say which algorithm made it.
-pub(crate) fn from_weights(task: &Task, weights: Weights, solver: impl Solver) -> Result<Arc<dyn Policy>> {
+pub(crate) fn from_weights(task: &Task, weights: Weights, solver: AnySolver) -> Result<Arc<dyn Policy>> {
     let side = match (weights.get(1, UPPER), weights.get(1, LOWER)) {
         (Some(_), None) => Some(Player::One),
         (None, Some(_)) => Some(Player::Two),
         _ => None,
     };
-    read(Rule::new(task, signs(side), weights.steps(), solver), weights)
+    read(Rule::new(task, signs(side), solver), weights)
 }
 
 fn read(rule: Rule, weights: Weights) -> Result<Arc<dyn Policy>> {

@@ -44,20 +44,20 @@ impl Regression {
         })
     }
 
-    /// Adds a sample, which led to the place `next` or to the end.
+    /// Adds a sample, which led to the place `next` or to the end. Returns its φᵀΛ⁻¹φ from before.
     pub(super) fn add(
         &mut self,
         block: usize,
         vector: &[f64],
         reward: f64,
         next: Option<usize>,
-    ) -> Result<()> {
-        self.gram.update(block, vector, 1.0).map_err(algebra)?;
+    ) -> Result<f64> {
+        let form = self.gram.update(block, vector, 1.0).map_err(algebra)?;
         add_scaled(&mut self.rewards[block * vector.len()..], reward, vector);
         if let Some(next) = next {
             self.add_arrival(block, vector, next);
         }
-        Ok(())
+        Ok(form)
     }
 
     pub(super) fn add_arrival(&mut self, block: usize, vector: &[f64], next: usize) {

@@ -6,6 +6,7 @@ use omnivi_env::State;
 use omnivi_linalg::Gram;
 use serde::{Deserialize, Serialize};
 
+use super::group::Group;
 use super::{Linear, QFunctions, Step};
 use crate::paper::saved::require;
 use crate::{Error, Result};
@@ -22,6 +23,8 @@ struct SavedStep {
     /// A block, its next places, and their vectors.
     arrivals: Vec<(usize, Vec<usize>, Vec<f64>)>,
     states: Vec<(SavedState, [f64; 2])>,
+    /// In self-play, φᵀΛ⁻¹φ at each joint action of each state.
+    forms: Vec<f64>,
     plan: SavedPlan,
 }
 
@@ -48,6 +51,7 @@ pub(super) fn save(planner: &Linear) -> Result<Vec<u8>> {
             .map(|(&block, arrivals)| (block, arrivals.places.clone(), arrivals.vectors.clone()))
             .collect(),
         states: step.states.iter().map(state).zip(step.states.values().iter().copied()).collect(),
+        forms: step.states.groups.iter().flat_map(Group::forms).copied().collect(),
         plan: plan(&step.plan),
     });
     let kept = planner.kept.iter().map(plan).collect();
@@ -65,7 +69,7 @@ pub(super) fn restore(mut planner: Linear, bytes: &[u8]) -> Result<Linear> {
 
     let (blocks, size) = (blank.bonus.blocks(), blank.bonus.block_size());
     let mut next_places = 0;
-    for (index, (Step { regression, states, plan }, saved)) in
+    for (index, (Step { regression, states, plan, .. }, saved)) in
         planner.steps.iter_mut().zip(steps).enumerate().rev()
     {
         *plan = restore_plan(&blank, &saved.plan)?;
@@ -86,9 +90,14 @@ pub(super) fn restore(mut planner: Linear, bytes: &[u8]) -> Result<Linear> {
                 SavedState::Finite(id) => State::Finite(id),
                 SavedState::Point(point) => State::Point(point.into()),
             };
-            require(states.place(&planner.shared, index + 1, &state, plan)? == place)?;
+            require(
+                states.place(&planner.shared, (index + 1, &state), plan, regression.inverse())? == place,
+            )?;
             states.values[place] = values;
         }
+        let forms: Vec<_> = states.groups.iter_mut().flat_map(Group::forms_mut).collect();
+        require(forms.len() == saved.forms.len())?;
+        forms.into_iter().zip(saved.forms).for_each(|(form, saved)| *form = saved);
     }
     Ok(planner)
 }

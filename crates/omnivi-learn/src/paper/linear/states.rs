@@ -3,10 +3,11 @@
 use std::hash::Hasher;
 
 use omnivi_env::State;
+use omnivi_linalg::Symmetric;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHasher};
 
-use super::group::{Estimate, Group};
+use super::group::{Fit, Group, Scratch};
 use super::{QFunctions, Shared};
 use crate::Result;
 use crate::paper::Values;
@@ -16,7 +17,7 @@ use crate::paper::Values;
 /// The cuts depend on the states alone, and no result depends on the cuts.
 #[derive(Default)]
 pub(super) struct States {
-    groups: Vec<Group>,
+    pub(super) groups: Vec<Group>,
     /// The group of each place, and its index there.
     homes: Vec<(usize, usize)>,
     pub(super) values: Vec<Values>,
@@ -28,9 +29,9 @@ impl States {
     pub(super) fn place(
         &mut self,
         shared: &Shared,
-        step: usize,
-        state: &State,
+        (step, state): (usize, &State),
         plan: &QFunctions,
+        inverse: &Symmetric,
     ) -> Result<usize> {
         let key = key(state);
         if let Some(&place) = self.places.get(&key)
@@ -38,42 +39,49 @@ impl States {
         {
             return Ok(place);
         }
-        let joint = shared.with_scratch(|scratch| {
-            scratch.decide(shared, step, state, plan.estimate()).map(<[_]>::to_vec)
-        })?;
-        if self.groups.last().is_none_or(|group| group.is_full(&shared.features)) {
-            self.groups.push(Group::default());
-        }
-        let (place, last) = (self.homes.len(), self.groups.len() - 1);
-        let index = shared
-            .with_scratch(|scratch| self.groups[last].push(&shared.features, state, &mut scratch.features))?;
-        self.groups[last].joint_mut(index).copy_from_slice(&joint);
-        self.homes.push((last, index));
+        let adopt = |single: &Group, scratch: &Scratch| {
+            if self.groups.last().is_none_or(|group| group.is_full(&shared.features)) {
+                self.groups.push(Group::default());
+            }
+            let last = self.groups.len() - 1;
+            Ok((last, self.groups[last].adopt(shared, single, scratch)?))
+        };
+        let inverse = shared.rule.is_self_play().then_some(inverse);
+        let home =
+            shared.with_scratch(|scratch| scratch.solve_one(shared, (step, state), plan, inverse, adopt))?;
+        self.places.insert(key, self.homes.len());
+        self.homes.push(home);
         self.values.push([0.0; 2]);
-        self.places.insert(key, place);
-        Ok(place)
+        Ok(self.homes.len() - 1)
     }
 
-    /// Gives each state its σ by `plan`, and its V by `exact` if that differs.
-    pub(super) fn solve(
-        &mut self,
-        shared: &Shared,
-        step: usize,
-        plan: Estimate<'_>,
-        exact: Option<Estimate<'_>>,
-    ) -> Result<()> {
-        let solve = |group: &mut Group| {
-            shared.with_scratch(|scratch| group.solve(shared, step, plan, exact, &mut scratch.tables)).err()
-        };
-        let failure = if self.groups.len() > 1 && rayon::current_num_threads() > 1 {
-            self.groups.par_iter_mut().with_max_len(1).find_map_first(solve)
-        } else {
-            self.groups.iter_mut().find_map(solve)
-        };
-        failure.map_or(Ok(()), Err)?;
+    /// Gives each state its σ and its V.
+    pub(super) fn solve(&mut self, shared: &Shared, fit: Fit<'_>) -> Result<()> {
+        self.for_each_group(shared, |group, scratch| group.solve(shared, fit, scratch))?;
         self.values.clear();
         self.groups.iter().for_each(|group| self.values.extend_from_slice(group.values()));
         Ok(())
+    }
+
+    /// Runs `work` across threads, and returns the first group's error whichever thread is first.
+    pub(super) fn for_each_group(
+        &mut self,
+        shared: &Shared,
+        work: impl Fn(&mut Group, &mut Scratch) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let work = |group: &mut Group| shared.with_scratch(|scratch| work(group, scratch)).err();
+        let failure = if self.groups.len() > 1 && rayon::current_num_threads() > 1 {
+            self.groups.par_iter_mut().with_max_len(1).find_map_first(work)
+        } else {
+            self.groups.iter_mut().find_map(work)
+        };
+        failure.map_or(Ok(()), Err)
+    }
+
+    /// The unrounded Q values of `place`.
+    pub(super) fn q(&self, shared: &Shared, place: usize, fit: Fit<'_>) -> Result<[Vec<f64>; 2]> {
+        let (group, index) = self.homes[place];
+        self.groups[group].q(shared, index, fit)
     }
 
     pub(super) fn values(&self) -> &[Values] {

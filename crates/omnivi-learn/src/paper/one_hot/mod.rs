@@ -183,6 +183,12 @@ impl Planner for OneHot {
         Ok(changed)
     }
 
+    fn q(&self, _step: usize, place: usize) -> Result<[Vec<f64>; 2]> {
+        let (mut exact, mut rounded) = Default::default();
+        self.fit(&self.tally().nodes[place], &mut exact, &mut rounded);
+        Ok(exact)
+    }
+
     fn start_values(&self) -> Values {
         let starts = self.tally().starts.iter().map(|&place| place as usize);
         super::mean(starts.map(|place| (self.tally().nodes[place].starts, self.places[place].values)))
