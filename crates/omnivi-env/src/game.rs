@@ -109,6 +109,12 @@ impl Range {
         Self { low: self.low.min(other.low), high: self.high.max(other.high) }
     }
 
+    /// The sums of a run that has `reward` at one end, and may go on with a run within this range.
+    #[inline]
+    pub(crate) fn extended(self, reward: f64) -> Self {
+        Self { low: reward + self.low.min(0.0), high: reward + self.high.max(0.0) }
+    }
+
     /// `high - low`.
     #[inline]
     pub fn width(self) -> f64 {

@@ -29,8 +29,10 @@ fn make(arguments: &Arguments) -> Result<Environment> {
     let info = if win_loss {
         win_or_lose(arguments.name())
     } else {
-        // Nobody can take every prize. The last step settles two of them.
-        let most = cards * (cards + 1) / 2 - 1;
+        // The last step settles two prizes. Nobody can take them all: at best the prize 1 is lost
+        // before the run begins, or else it counts against the run.
+        let lost = if order == Order::Descending || cards == 2 { 2 } else { 1 };
+        let most = cards * (cards + 1) / 2 - lost;
         let step = if order == Order::Descending { cards.max(3) } else { 2 * cards - 1 };
         let rewards = Range::around(step.min(most) as f64);
         GameInfo { returns: Some(Range::around(most as f64)), ..steady(arguments.name(), rewards) }

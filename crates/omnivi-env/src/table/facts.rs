@@ -46,11 +46,6 @@ fn entries_of(table: &Table, state: u32) -> &[Entry] {
     table.span(pages[0].cells as usize, pages.len() * layout.actions().joint())
 }
 
-/// The sums of a run that has `reward` at one end, and may go on with a run within `rest`.
-fn extend(reward: f64, rest: Range) -> Range {
-    Range { low: reward + rest.low.min(0.0), high: reward + rest.high.max(0.0) }
-}
-
 /// The longest play and the range of returns, by following play from step 1.
 fn walk_steps(table: &Table) -> Result<(usize, Range)> {
     let mut returns = table.info.rewards;
@@ -70,7 +65,7 @@ fn walk_steps(table: &Table) -> Result<(usize, Range)> {
                     )));
                 }
                 for entry in entries {
-                    let run = extend(entry.reward, before);
+                    let run = before.extended(entry.reward);
                     returns = returns.join(run);
                     if entry.next != END && table.last_step != Some(step) {
                         layer
@@ -127,7 +122,7 @@ fn sweep_returns(table: &Table, order: &[u32], acyclic: bool) -> Option<Range> {
         let (mut returns, mut changed) = (table.info.rewards, false);
         for &state in order {
             let from_here = entries_of(table, state).iter().map(|entry| {
-                extend(entry.reward, runs.get(entry.next as usize).copied().unwrap_or(Range::point(0.0)))
+                runs.get(entry.next as usize).copied().unwrap_or(Range::point(0.0)).extended(entry.reward)
             });
             let run = from_here.reduce(Range::join)?;
             changed |= run != std::mem::replace(&mut runs[state as usize], run);
