@@ -1,0 +1,138 @@
+//! Judging a policy that came from anywhere: from the model, or from samples.
+
+use std::sync::Arc;
+
+use omnivi_env::{Player, Policy};
+use omnivi_learn::bound::{auditor, certify};
+use serde::Serialize;
+
+use crate::run::{Arena, Pace};
+use crate::{Bound, Error, Result, Setup, Stage};
+
+/// How good a pair of policies is. Serialised, it is what `omnivi eval --json` prints.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Judged {
+    /// The game, as it was given.
+    pub game: String,
+    /// The most steps of play, if there is a limit.
+    pub horizon: Option<usize>,
+    /// The discount; 1 if there is none.
+    pub discount: f64,
+    /// What player 1's policy earns against a best response, exactly.
+    pub lower: Option<f64>,
+    /// What player 2's policy concedes to a best response, exactly.
+    pub upper: Option<f64>,
+    /// `upper - lower`, the duality gap.
+    pub gap: Option<f64>,
+    /// The number of states that the policy left out, and that were played uniformly.
+    pub left_out: Option<u64>,
+    /// With the option `exploitability`, the game's value.
+    pub value: Option<f64>,
+    /// With that option, each player's part of the gap.
+    pub exploitability: Option<[f64; 2]>,
+    /// Why there is no `gap`, or that it is from a finite stand-in for the game.
+    pub gap_note: Option<String>,
+    /// The episodes that an audit played.
+    pub episodes: Option<u64>,
+    /// An audit's bound on `gap`, from samples alone, which holds with probability 1 − δ.
+    pub bound: Option<f64>,
+    /// What goes with `bound`.
+    #[serde(flatten)]
+    pub proved: Bound,
+}
+
+impl Setup {
+    /// Judges `policy` exactly, from the model.
+    ///
+    /// If play need not end and the options set no horizon or discount, a policy that is listed
+    /// step by step is judged over its own steps.
+    pub fn evaluate(&self, policy: &dyn Policy) -> Result<Judged> {
+        let objective = self.objective(self.horizon_for(policy))?;
+        let exact = self.expand(objective)?;
+        let evaluation = exact.evaluate(policy)?;
+        let value = self
+            .options
+            .exploitability
+            .then(|| Ok::<_, Error>(exact.solve(&self.solver()?)?.value()))
+            .transpose()?;
+        Ok(Judged {
+            game: self.game.name().into(),
+            horizon: objective.horizon(),
+            discount: objective.discount(),
+            lower: Some(evaluation.lower()),
+            upper: Some(evaluation.upper()),
+            gap: Some(evaluation.gap()),
+            left_out: Some(evaluation.left_out() as u64),
+            value,
+            exploitability: value.map(|value| {
+                [Player::One, Player::Two].map(|player| evaluation.exploitability(player, value))
+            }),
+            gap_note: self.game.stand_in_note(),
+            ..Judged::default()
+        })
+    }
+
+    /// Bounds the gap of `policy` from the options' episodes of play, and judges it exactly if it can.
+    ///
+    /// If it is cancelled, the bound is that of the episodes so far.
+    pub fn audit(&mut self, policy: Arc<dyn Policy>) -> Result<Judged> {
+        self.options.learner.check()?;
+        if self.options.discount.is_some() {
+            return Err(Error::Invalid(
+                "a bound from samples is for a horizon, and takes no discount".into(),
+            ));
+        }
+        let horizon = self.horizon_for(&*policy).map_or_else(|| self.horizon(), Ok)?;
+        let task = self.task(horizon)?;
+        let mut judged = self.evaluate_if_possible(&*policy, horizon)?;
+
+        let (budget, delta) = (self.options.learner.episodes, self.options.learner.delta);
+        let learner = auditor(task.clone(), policy, delta)?;
+        let mut arena = Arena::new(self.game.environment.simulator()?, learner, self.options.seed);
+        let mut pace = Pace::new();
+        while arena.episodes < budget && !self.monitor.is_cancelled() {
+            arena.play_until(budget.min(arena.episodes + pace.batch()), &self.monitor)?;
+            if pace.lap() {
+                self.monitor.progress(Stage::Playing, arena.episodes, Some(budget), None);
+            }
+        }
+        let verdict = certify(&task, arena.learner.experience(), &*arena.learner.policy()?, delta)?;
+        (judged.bound, judged.proved) = Bound::of(&verdict);
+        Ok(Judged { episodes: Some(arena.episodes), ..judged })
+    }
+
+    fn evaluate_if_possible(&mut self, policy: &dyn Policy, horizon: usize) -> Result<Judged> {
+        let note = match self.reason_for_no_gap() {
+            Some(reason) => reason.into(),
+            None => {
+                let given = self.options.horizon.replace(horizon);
+                let judged = self.evaluate(policy);
+                self.options.horizon = given;
+                match judged {
+                    Err(Error::Exact(error @ omnivi_exact::Error::TooLarge { .. })) => error.to_string(),
+                    other => return other,
+                }
+            }
+        };
+        let game = self.game.name().into();
+        Ok(Judged { game, horizon: Some(horizon), discount: 1.0, gap_note: Some(note), ..Judged::default() })
+    }
+
+    pub(crate) fn reason_for_no_gap(&self) -> Option<&'static str> {
+        if self.game.environment.judge().is_none() {
+            return Some("the game has no model");
+        }
+        self.options.no_gap.then_some("it was not asked for")
+    }
+
+    fn horizon_for(&self, policy: &dyn Policy) -> Option<usize> {
+        let open = self.options.discount.is_none() && self.game.environment.game().info().longest.is_none();
+        let own = || match (policy.table(), policy.weights()) {
+            // A row for every step sorts first, and such a policy has no last step.
+            (Some(table), _) => table.iter().next()?.0.and(table.iter().last()?.0),
+            (None, weights) => Some(weights?.steps()),
+        };
+        self.options.horizon.or_else(|| open.then(own)?)
+    }
+}

@@ -1,0 +1,59 @@
+//! Numbers as a person reads them, alike in the command and in reports.
+
+/// Enough to compare two runs by; `--json` has every digit.
+const DIGITS: usize = 4;
+
+/// A number to four significant digits.
+pub fn figure(value: f64) -> String {
+    digits(value, DIGITS)
+}
+
+/// A number rounded up, so that an upper bound stays one.
+pub fn at_most(value: f64) -> String {
+    let nearest: f64 = format!("{value:.*e}", DIGITS - 1).parse().unwrap_or(value);
+    let unit = 10f64.powf(value.abs().log10().floor() + 1.0 - DIGITS as f64);
+    figure(if nearest < value { nearest + unit } else { nearest })
+}
+
+/// A number rounded down, so that a lower bound stays one.
+pub fn at_least(value: f64) -> String {
+    match at_most(-value) {
+        text if text == "0" => text,
+        text => text.strip_prefix('-').map_or_else(|| format!("-{text}"), Into::into),
+    }
+}
+
+/// A number to `count` significant digits, with no zeros at its end.
+pub fn digits(value: f64, count: usize) -> String {
+    let rounded: f64 = format!("{value:.*e}", count - 1).parse().unwrap_or(value);
+    match rounded.abs() {
+        0.0 => "0".into(),
+        1e-4..1e10 => rounded.to_string(),
+        _ => format!("{rounded:e}"),
+    }
+}
+
+/// `value`, or 0 if it is only the rounding error of sums of numbers as large as `scale`.
+pub fn settled(value: f64, scale: f64) -> f64 {
+    if value.abs() < 1e-14 * scale { 0.0 } else { value }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn figures_are_short() {
+        let shown = [0.123_456, -1234.56, 2.0, -0.0, 3.2e-9, 5e12].map(figure);
+        assert_eq!(shown, ["0.1235", "-1235", "2", "0", "3.2e-9", "5e12"]);
+    }
+
+    #[test]
+    fn a_bound_is_never_rounded_to_a_stronger_claim() {
+        assert_eq!(
+            [0.200_01, 0.2, -0.123_49, 0.999_94, 0.0].map(at_most),
+            ["0.2001", "0.2", "-0.1234", "1", "0"]
+        );
+        assert_eq!([0.199_99, -0.123_41, 0.0].map(at_least), ["0.1999", "-0.1235", "0"]);
+    }
+}

@@ -1,0 +1,125 @@
+//! A game, and where it came from.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use omnivi_env::{Environment, Rng};
+use omnivi_io::{ReadOptions, read_table};
+
+use crate::Result;
+use crate::files::{Files, Source, sha256};
+
+/// A built-in game, a table from a file, or by `from` your own [`Environment`]. Clones share it.
+#[derive(Clone, Debug)]
+pub struct LoadedGame {
+    pub(crate) environment: Environment,
+    pub(crate) origin: Origin,
+    name: String,
+    warnings: Arc<[String]>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Origin {
+    Builtin,
+    File(Source, ReadOptions),
+    Own,
+}
+
+impl LoadedGame {
+    /// Opens a built-in game such as `pig:goal=20`, a path, or with `-` standard input.
+    pub fn open(name: &str, read: &ReadOptions) -> Result<Self> {
+        Self::open_among(name, read, &mut Files::default())
+    }
+
+    pub(crate) fn open_among(name: &str, read: &ReadOptions, files: &mut Files) -> Result<Self> {
+        if !files.names_a_file(name) {
+            let environment = omnivi_env::builtin(name)?;
+            return Ok(Self {
+                environment,
+                origin: Origin::Builtin,
+                name: name.into(),
+                warnings: Arc::default(),
+            });
+        }
+        let (input, source) = files.take(name)?;
+        let loaded = read_table(input.with_options(read))?;
+        let mut environment = Environment::from(loaded.value.table);
+        if let Some(discount) = loaded.value.discount {
+            environment = environment.with_discount(discount);
+        }
+        let warnings = loaded.warnings.iter().map(ToString::to_string).collect();
+        Ok(Self { environment, origin: Origin::File(source, read.clone()), name: name.into(), warnings })
+    }
+
+    /// The game itself.
+    pub fn environment(&self) -> &Environment {
+        &self.environment
+    }
+
+    /// What was repaired or assumed in reading the file. Show these to the user.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The name that opens the game, or else what it calls itself.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Where the game's file is.
+    pub(crate) fn path(&self) -> Option<&Path> {
+        match &self.origin {
+            Origin::File(source, _) => source.path.as_deref(),
+            Origin::Builtin | Origin::Own => None,
+        }
+    }
+
+    /// A resumed run keeps its game's first name, wherever the file has moved.
+    pub(crate) fn rename(&mut self, name: &str) {
+        self.name = name.into();
+    }
+
+    /// What a reader of exact figures has to know, if they are not of the game's own model.
+    pub(crate) fn stand_in_note(&self) -> Option<String> {
+        let stands_in = self.environment.model().is_none() && self.environment.judge().is_some();
+        stands_in.then(|| "computed on a finite stand-in for the continuous states".into())
+    }
+
+    /// A digest of the file, or else of what the game declares and of a sample of its play.
+    ///
+    /// A simulator of the user's with no model is not played: its episodes may be costly.
+    pub(crate) fn fingerprint(&self, horizon: usize) -> Result<String> {
+        const EPISODES: usize = 20;
+        if let Origin::File(source, _) = &self.origin {
+            return Ok(source.sha256.clone());
+        }
+        let (game, mut rng) = (self.environment.game(), Rng::new(0));
+        let rewards = game.info().rewards;
+        let mut text = format!("{:e} {:e} {}", rewards.low, rewards.high, game.info().continuous);
+        if matches!(self.origin, Origin::Own) && self.environment.model().is_none() {
+            return Ok(sha256(format!("{} {text}", game.info().name).as_bytes()));
+        }
+        let mut simulator = self.environment.simulator()?;
+        for _ in 0..EPISODES {
+            let mut state = simulator.reset(&mut rng)?;
+            for _ in 0..horizon.min(100) {
+                let actions = game.actions(&state);
+                if actions.joint() == 0 {
+                    break;
+                }
+                let transition = simulator.step(actions.at(rng.below(actions.joint())), &mut rng)?;
+                text +=
+                    &format!(" {:?} {} {:.6e}", state.id().unwrap_or(0), actions.joint(), transition.reward);
+                let Some(next) = transition.next.filter(|_| !transition.truncated) else { break };
+                state = next;
+            }
+        }
+        Ok(sha256(text.as_bytes()))
+    }
+}
+
+impl From<Environment> for LoadedGame {
+    fn from(environment: Environment) -> Self {
+        Self { name: environment.name().into(), environment, origin: Origin::Own, warnings: Arc::default() }
+    }
+}

@@ -1,0 +1,132 @@
+//! Watching and stopping long work.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use crate::{Error, Metrics, Result};
+
+type Observer = dyn Fn(Event<'_>) + Send + Sync;
+
+/// How work is watched, stopped and saved on the way. None of it changes a result.
+#[derive(Clone)]
+pub struct Monitor {
+    cancel: Arc<AtomicBool>,
+    observer: Option<Arc<Observer>>,
+    pub(crate) checkpoint_every: Option<Duration>,
+}
+
+impl Monitor {
+    /// A monitor that hears nothing and never cancels.
+    pub fn new() -> Self {
+        Self { cancel: Arc::default(), observer: None, checkpoint_every: None }
+    }
+
+    /// Stops the work once `flag` is set. A run stops between episodes, and goes on once it is cleared.
+    #[must_use]
+    pub fn with_cancel(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancel: flag, ..self }
+    }
+
+    /// Calls `observer` with each warning, and with the progress about 20 times a second.
+    #[must_use]
+    pub fn with_observer(self, observer: impl Fn(Event<'_>) + Send + Sync + 'static) -> Self {
+        Self { observer: Some(Arc::new(observer)), ..self }
+    }
+
+    /// Sets the time between checkpoints. By default it is 2 s, or more if they take over 5% of the time.
+    #[must_use]
+    pub fn with_checkpoints(self, every: Duration) -> Self {
+        Self { checkpoint_every: Some(every), ..self }
+    }
+
+    #[inline]
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancel.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn warn(&self, warning: impl ToString) {
+        self.tell(Event::Warning(&warning.to_string()));
+    }
+
+    pub(crate) fn progress(&self, stage: Stage, done: u64, total: Option<u64>, latest: Option<Metrics>) {
+        self.tell(Event::Progress(Progress { stage, done, total, latest }));
+    }
+
+    /// This monitor, for work on the model.
+    pub(crate) fn control(&self) -> omnivi_exact::Control {
+        let monitor = self.clone();
+        omnivi_exact::Control::new().cancel(self.cancel.clone()).progress(move |progress| {
+            let expanding = progress.stage == omnivi_exact::Stage::Expanding;
+            monitor.progress(
+                if expanding { Stage::Expanding } else { Stage::Solving },
+                progress.done,
+                progress.total,
+                None,
+            );
+        })
+    }
+
+    pub(crate) fn tell(&self, event: Event<'_>) {
+        if let Some(observer) = &self.observer {
+            observer(event);
+        }
+    }
+}
+
+impl Default for Monitor {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// What an observer hears.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// Something was repaired, assumed or left out. Show it to the user.
+    Warning(&'a str),
+    /// The work has come this far.
+    Progress(Progress),
+}
+
+/// How far the work has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being done.
+    pub stage: Stage,
+    /// The units of the stage that are done.
+    pub done: u64,
+    /// The units in all, if that is known.
+    pub total: Option<u64>,
+    /// The last measurement of a run.
+    pub latest: Option<Metrics>,
+}
+
+/// A part of the work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Listing a model's states. The unit is a state.
+    Expanding,
+    /// Computing values from a model.
+    Solving,
+    /// Playing. The unit is an episode.
+    Playing,
+    /// Taking a run's last measurement.
+    Measuring,
+    /// Running a sweep. The unit is a run.
+    Sweeping,
+}
+
+/// Runs `work` with `threads` threads, or with `None` one for each core. No result depends on it.
+pub fn with_threads<T: Send>(threads: Option<usize>, work: impl FnOnce() -> T + Send) -> Result<T> {
+    const MOST: usize = 1024;
+    if let Some(threads) = threads.filter(|threads| !(1..=MOST).contains(threads)) {
+        return Err(Error::Invalid(format!("`threads` is {threads}; it must be from 1 to {MOST}")));
+    }
+    // The work itself runs on one of these, so each has a main thread's stack.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).stack_size(8 << 20).build();
+    Ok(pool.map_err(|error| Error::System(format!("cannot start threads: {error}")))?.install(work))
+}

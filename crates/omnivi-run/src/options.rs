@@ -1,0 +1,154 @@
+//! The options of Rust, the command, Python and sweeps.
+
+use omnivi_env::Player;
+use omnivi_io::ReadOptions;
+use omnivi_learn::Settings;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::{Error, Result};
+
+/// A proof needs far more episodes than a good policy does, and the run stops when it has one.
+const UNTIL_BOUND_EPISODES: u64 = 10_000_000;
+const MOST_POINTS: u32 = 20;
+
+/// What to do with a game. Saved, each field has the name of the command's flag.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, rename_all = "kebab-case")]
+#[non_exhaustive]
+pub struct Options {
+    /// The most steps of play. By default it is the game's own.
+    pub horizon: Option<usize>,
+    /// The discount, in solving and in exact evaluation. By default it is the game's own.
+    pub discount: Option<f64>,
+    /// The seed of all chance.
+    pub seed: u64,
+    /// The algorithm, its budget and δ.
+    #[serde(flatten)]
+    pub learner: Settings,
+    /// A file of features, or a ready map such as `one-hot`. By default they are the game's own.
+    pub features: Option<String>,
+    /// Plays online against `best-response`, `nash`, `uniform` or a policy file.
+    pub opponent: Option<String>,
+    /// The learner's player online, 1 or 2. By default it is 1.
+    pub player: Option<u8>,
+    /// Sums the gap or the regret of the policies that are played.
+    pub track: bool,
+    /// Leaves the model alone, so that `gap` is not computed.
+    pub no_gap: bool,
+    /// In exact evaluation, also solves the game, to split the gap between the players.
+    pub exploitability: bool,
+    /// The solver of matrix games, by name. By default it is `simplex`.
+    pub solver: Option<String>,
+    /// Measurements on the way, for each tenfold of episodes. With 0 only the end is measured.
+    ///
+    /// By default there are 3, but for those that would cost more than the play before them.
+    pub points: Option<u32>,
+    /// How files are read. The sheet is that of the game's file.
+    #[serde(flatten)]
+    pub read: ReadOptions,
+}
+
+impl Options {
+    /// Options by name, with `-` or `_`. A null is the default, and an error names its option.
+    ///
+    /// With `until-bound`, the default budget is 10⁷ episodes.
+    ///
+    /// ```
+    /// let options = omnivi_run::Options::from_pairs([("episodes", 1e6.into()), ("preset", "paper".into())])?;
+    /// assert_eq!(options.learner.episodes, 1_000_000);
+    /// # Ok::<(), omnivi_run::Error>(())
+    /// ```
+    pub fn from_pairs(pairs: impl IntoIterator<Item = (impl AsRef<str>, Value)>) -> Result<Self> {
+        let (known, mut given) = (Self::default().to_map(), Map::new());
+        for (name, value) in pairs {
+            let name = name.as_ref().replace('_', "-");
+            if !known.contains_key(&name) {
+                return Err(unknown(&name, &known));
+            }
+            if !value.is_null() {
+                let value = match value {
+                    Value::String(_) if known[&name].is_array() => Value::Array(vec![value]),
+                    _ => whole(value),
+                };
+                Self::parse(Map::from_iter([(name.clone(), value.clone())]))
+                    .map_err(|cause| Error::Invalid(format!("the option `{name}` is {value}: {cause}")))?;
+                given.insert(name, value);
+            }
+        }
+        if given.contains_key("until-bound") {
+            given.entry("episodes").or_insert(UNTIL_BOUND_EPISODES.into());
+        }
+        Self::parse(given).map_err(Error::Invalid)
+    }
+
+    /// Every option by name.
+    pub(crate) fn to_map(&self) -> Map<String, Value> {
+        match serde_json::to_value(self) {
+            Ok(Value::Object(map)) => map,
+            _ => unreachable!("a struct of plain values is a JSON object"),
+        }
+    }
+
+    /// Refuses what a learning run could not use, or would ignore.
+    pub(crate) fn check_for_learning(&self, online: bool) -> Result<()> {
+        self.learner.check()?;
+        let rules = [
+            (self.learner.episodes == 0, "`episodes` is 0; it must be at least 1"),
+            (
+                self.discount.is_some(),
+                "learning has a horizon and no discount; `discount` is for `solve` and `eval`",
+            ),
+            (self.exploitability, "`exploitability` is for `eval`"),
+            (
+                self.player.is_some() && !online,
+                "`player` needs an `opponent`; in self-play the learner is both players",
+            ),
+            (self.track && self.no_gap, "`track` needs the model, which `no-gap` leaves alone"),
+        ];
+        if let Some((_, rule)) = rules.into_iter().find(|rule| rule.0) {
+            return Err(Error::Invalid(rule.into()));
+        }
+        if let Some(points) = self.points.filter(|&points| points > MOST_POINTS) {
+            return Err(Error::Invalid(format!("`points` is {points}; it must be at most {MOST_POINTS}")));
+        }
+        self.side().map(drop)
+    }
+
+    /// The learner's player online.
+    pub(crate) fn side(&self) -> Result<Player> {
+        match self.player {
+            None | Some(1) => Ok(Player::One),
+            Some(2) => Ok(Player::Two),
+            Some(other) => Err(Error::Invalid(format!("`player` is {other}; it must be 1 or 2"))),
+        }
+    }
+
+    fn parse(map: Map<String, Value>) -> Result<Self, String> {
+        serde_json::from_value(Value::Object(map)).map_err(|error| {
+            let plain = [("usize", "a whole number"), ("f64", "a number"), ("variant", "name")];
+            let text =
+                error.to_string().replace("u64", "usize").replace("u32", "usize").replace("u8", "usize");
+            plain.iter().fold(text, |text, (jargon, word)| text.replace(jargon, word))
+        })
+    }
+}
+
+/// `1e6` as an integer, which a count accepts and any other number does too.
+fn whole(value: Value) -> Value {
+    match value.as_f64() {
+        Some(number) if value.is_f64() && number.fract() == 0.0 && (0.0..9e15).contains(&number) => {
+            (number as u64).into()
+        }
+        _ => value,
+    }
+}
+
+fn unknown(name: &str, known: &Map<String, Value>) -> Error {
+    let nearest = known.keys().min_by_key(|other| strsim::damerau_levenshtein(name, other));
+    let help = match nearest.filter(|other| strsim::damerau_levenshtein(name, other) <= name.len() / 3) {
+        Some(other) => format!("did you mean `{other}`?"),
+        None => format!("they are {}", known.keys().cloned().collect::<Vec<_>>().join(", ")),
+    };
+    Error::Invalid(format!("there is no option `{name}`; {help}"))
+}

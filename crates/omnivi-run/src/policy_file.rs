@@ -1,0 +1,130 @@
+//! Policies as files: a table, or the weights of a linear policy.
+
+use std::io::Write;
+use std::path::Path;
+use std::sync::Arc;
+
+use omnivi_env::{Environment, Features, Model, Player, Policy, State, TablePolicy, Weights};
+use omnivi_io::{Input, PolicyFile, read_policy_file, write_weights};
+use omnivi_learn::{Task, linear_policy};
+
+use crate::{Error, Result, Setup};
+
+/// The array of step 0 that tells which features some weights are for. A ready map's name follows it.
+const STAMP: &str = "features";
+
+impl Setup {
+    /// Reads a policy for this game: a table, or the weights of a linear policy.
+    ///
+    /// Weights name the ready map that they were learned with. Other features have to be given again.
+    pub fn read_policy(&mut self, path: impl AsRef<Path>) -> Result<Arc<dyn Policy>> {
+        self.parse_policy(Input::open(path)?)
+    }
+
+    /// [`Setup::read_policy`], for content that is already loaded.
+    pub fn parse_policy(&mut self, input: Input) -> Result<Arc<dyn Policy>> {
+        let (environment, name) = (self.game.environment.clone(), input.name().to_owned());
+        let loaded = read_policy_file(self.beside_game(input), environment.judge().map(|model| &**model))?;
+        match (self.accept(loaded), environment.judge().filter(|_| environment.model().is_none())) {
+            (PolicyFile::Table(table), None) => Ok(Arc::new(table)),
+            (PolicyFile::Table(table), Some(stand_in)) => {
+                Ok(Arc::new(OnGrid { table, stand_in: stand_in.clone() }))
+            }
+            (PolicyFile::Weights(weights), _) => self.with_weights(weights, &name),
+        }
+    }
+
+    fn with_weights(&mut self, saved: Weights, file: &str) -> Result<Arc<dyn Policy>> {
+        let (mut weights, mut stamp) = (Weights::default(), None);
+        for (step, name, values) in saved.iter() {
+            match name.strip_prefix(STAMP).filter(|_| step == 0) {
+                Some(map) => stamp = Some((map.trim_start_matches('='), values)),
+                None => weights.insert(step, name, values.into()),
+            }
+        }
+        let environment = self.game.environment.clone();
+        let given = self.task(weights.steps())?.features().cloned();
+        let named = stamp.and_then(|(map, _)| environment.feature_map(map).ok());
+        let fits = |features: &Arc<dyn Features>| {
+            let close = |(found, saved): (&f64, &f64)| (found - saved).abs() <= 1e-9 * saved.abs().max(1.0);
+            stamp.is_none_or(|(_, saved)| sample(&environment, &**features).iter().zip(saved).all(close))
+        };
+        let Some(features) = [named, given, environment.features().cloned()].into_iter().flatten().find(fits)
+        else {
+            return Err(Error::Invalid(format!(
+                "{file} holds weights that were learned in another game, or with other features; give those with --features"
+            )));
+        };
+        let task = Task::new(environment.game().clone(), weights.steps())?.with_features(features);
+        linear_policy(task, weights, self.solver()?)
+            .map_err(|error| Error::Invalid(format!("{file}: {error}")))
+    }
+}
+
+/// Writes `weights` with what tells their `features` from others. `map` is their name, if they have one.
+pub(crate) fn write_stamped(
+    out: &mut dyn Write,
+    weights: &Weights,
+    environment: &Environment,
+    features: &dyn Features,
+    map: Option<&str>,
+) -> Result<()> {
+    let (mut weights, name) = (weights.clone(), map.map_or(STAMP.into(), |map| format!("{STAMP}={map}")));
+    weights.insert(0, name, sample(environment, features));
+    Ok(write_weights(out, &weights)?)
+}
+
+/// The dimension, and a checksum of the features in one fixed state if the game can name one.
+///
+/// Weights would fit any features of their dimension, and would then play nonsense. This is a file format.
+fn sample(environment: &Environment, features: &dyn Features) -> Vec<f64> {
+    let scatter = |index: usize| ((index + 1) as f64 * 0.618_033_988_75).fract();
+    let state = match (environment.model(), environment.bounds()) {
+        (Some(model), _) => model.starts().first().map(|start| State::Finite(start.0)),
+        (None, bounds) => bounds.map(|bounds| {
+            State::Point(
+                bounds
+                    .iter()
+                    .enumerate()
+                    .map(|(axis, range)| range.low + scatter(axis) * range.width())
+                    .collect(),
+            )
+        }),
+    };
+    let mut values = vec![0.0; features.layout().block_size()];
+    let checksum = state.and_then(|state| {
+        environment.game().actions(&state).iter().enumerate().try_fold(0.0, |sum, (joint, action)| {
+            let first = features.write(&state, action, &mut values).ok()? * values.len();
+            let terms = values.iter().enumerate().map(|(index, value)| value * scatter(first + index));
+            Some(sum + scatter(joint) * terms.sum::<f64>())
+        })
+    });
+    [features.layout().dimension() as f64].into_iter().chain(checksum).collect()
+}
+
+/// A table for a continuous game's stand-in, played at the nearest of its states.
+struct OnGrid {
+    table: TablePolicy,
+    stand_in: Arc<dyn Model>,
+}
+
+impl Policy for OnGrid {
+    fn strategy(
+        &self,
+        step: usize,
+        state: &State,
+        player: Player,
+        probabilities: &mut [f64],
+    ) -> omnivi_env::Result<bool> {
+        let nearest = self.stand_in.locate(state).map_or_else(|| state.clone(), State::Finite);
+        self.table.strategy(step, &nearest, player, probabilities)
+    }
+
+    fn is_stationary(&self) -> bool {
+        self.table.is_stationary()
+    }
+
+    fn table(&self) -> Option<&TablePolicy> {
+        Some(&self.table)
+    }
+}

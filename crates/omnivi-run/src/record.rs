@@ -1,0 +1,207 @@
+//! What a run has found. These types are also `--json` and `summary.json`: a new field needs a default.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use omnivi_io::CsvWriter;
+use omnivi_learn::bound::Verdict;
+use omnivi_learn::{Algorithm, Preset};
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Result, folder};
+
+/// A run's answer, how it got there, and what its policy does.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Record {
+    /// The answer.
+    pub summary: Summary,
+    /// The measurements on the way, and the last one.
+    pub curve: Vec<Metrics>,
+    /// The states that the policy's own play meets most, most often first. Only a saved run has them.
+    pub states: Vec<Visited>,
+}
+
+/// The answer of a run. Values are player 1's, from the start, and in the game's own units.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The game, as it was given.
+    pub game: String,
+    /// The most steps in an episode.
+    pub horizon: usize,
+    /// OMNI-VI or a baseline.
+    pub algorithm: Algorithm,
+    /// The form of OMNI-VI.
+    pub preset: Preset,
+    /// The seed of all chance.
+    pub seed: u64,
+    /// The learner's player, online.
+    pub player: Option<u8>,
+    /// The opponent, online.
+    pub opponent: Option<String>,
+    /// Why the run stopped.
+    pub status: Status,
+    /// The bound that was asked for.
+    pub until_bound: Option<f64>,
+    /// The last measurement.
+    #[serde(flatten)]
+    pub metrics: Metrics,
+    /// The game's exact value.
+    pub value: Option<f64>,
+    /// What player 1's policy earns against a best response, exactly.
+    pub lower: Option<f64>,
+    /// What player 2's policy concedes to a best response, exactly.
+    pub upper: Option<f64>,
+    /// Why there is no `gap`, or that it is from a finite stand-in for the game.
+    pub gap_note: Option<String>,
+    /// What goes with `bound`.
+    #[serde(flatten)]
+    pub proved: Bound,
+}
+
+/// One measurement of a run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Metrics {
+    /// The episodes played.
+    pub episodes: u64,
+    /// The exact duality gap of the returned policies, from the model.
+    ///
+    /// Online, the other policy of the pair is an equilibrium, so this is our player's exploitability.
+    pub gap: Option<f64>,
+    /// In self-play with `track`, the sum of the gaps of the policies that were played.
+    pub total_gap: Option<f64>,
+    /// The learner's own upper minus lower value: an estimate, which can be far too small.
+    pub width: Option<f64>,
+    /// A bound on `gap` from samples alone, which holds with probability 1 − δ.
+    pub bound: Option<f64>,
+    /// Online with `track`, the sum of what our player earned less than the game's value, in expectation.
+    pub regret: Option<f64>,
+}
+
+/// What the samples prove beside `bound` itself.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Bound {
+    /// The most probability there is that any of it is false.
+    pub delta: Option<f64>,
+    /// The game's value is at least this, and so is what player 1's policy earns.
+    pub bound_lower: Option<f64>,
+    /// The game's value is at most this, and so is what player 2's policy concedes.
+    pub bound_upper: Option<f64>,
+    /// Online, the one of the two that our player's policy is sure of.
+    pub guarantee: Option<f64>,
+    /// Why there is no bound, or what it assumes.
+    pub bound_note: Option<String>,
+}
+
+/// Why a run stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Status {
+    /// It played all its episodes.
+    Finished,
+    /// It proved the bound that was asked for.
+    BoundMet,
+    /// Its episodes ran out before it proved that bound.
+    BoundNotMet,
+    /// It was stopped, and can go on.
+    Cancelled,
+}
+
+/// What the policy does in one state at one step.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Visited {
+    /// The step, from 1.
+    pub step: usize,
+    /// The state's name.
+    pub state: String,
+    /// Its plain-text picture.
+    pub picture: String,
+    /// The share of sampled episodes that came here.
+    pub share: f64,
+    /// Each player's actions with their probabilities. Online, the opponent's list is empty.
+    pub strategies: [Vec<(String, f64)>; 2],
+}
+
+#[derive(Serialize, Deserialize)]
+struct Versioned<T> {
+    format: u32,
+    #[serde(flatten)]
+    content: T,
+}
+
+const FORMAT: u32 = 1;
+
+/// `content` as a JSON object that says which format it has.
+pub(crate) fn to_json(content: impl Serialize) -> Vec<u8> {
+    serde_json::to_vec_pretty(&Versioned { format: FORMAT, content }).expect("records have only text as keys")
+}
+
+pub(crate) fn from_json<T: serde::de::DeserializeOwned>(bytes: &[u8], path: &Path) -> Result<T> {
+    let damaged = |error| Error::damaged(path, error);
+    let head: Versioned<serde::de::IgnoredAny> = serde_json::from_slice(bytes).map_err(damaged)?;
+    Error::check_format(path, head.format, FORMAT)?;
+    serde_json::from_slice(bytes).map_err(damaged)
+}
+
+impl Record {
+    /// Reads the record of the run in `folder`, as it was when the run last stopped.
+    pub fn load(folder: impl AsRef<Path>) -> Result<Self> {
+        let (folder, path) = (folder.as_ref(), folder.as_ref().join(folder::SUMMARY));
+        let missing = if folder.join(folder::CHECKPOINT).exists() {
+            "has no result yet; let the run finish, or resume it"
+        } else {
+            "holds no run"
+        };
+        let bytes = folder::read(&path)?
+            .ok_or_else(|| Error::Invalid(format!("`{}` {missing}", folder.display())))?;
+        from_json(&bytes, &path)
+    }
+}
+
+impl Metrics {
+    pub(crate) const COLUMNS: [&str; 6] = ["episodes", "gap", "total_gap", "width", "bound", "regret"];
+
+    pub(crate) fn figures(&self) -> [Option<f64>; 5] {
+        [self.gap, self.total_gap, self.width, self.bound, self.regret]
+    }
+
+    pub(crate) fn from_figures(
+        episodes: u64,
+        [gap, total_gap, width, bound, regret]: [Option<f64>; 5],
+    ) -> Self {
+        Self { episodes, gap, total_gap, width, bound, regret }
+    }
+
+    /// Writes `metrics.csv`.
+    pub(crate) fn write_all(curve: &[Self], out: &mut dyn Write) -> io::Result<()> {
+        let mut csv = CsvWriter::new(out, &Self::COLUMNS)?;
+        for metrics in curve {
+            csv.integer(metrics.episodes)?;
+            metrics.figures().into_iter().try_for_each(|figure| csv.number(figure).map(drop))?;
+            csv.end_row()?;
+        }
+        csv.finish()
+    }
+}
+
+impl Bound {
+    /// The bound itself, and the rest.
+    pub(crate) fn of(verdict: &Verdict) -> (Option<f64>, Self) {
+        let Some(certificate) = verdict.certificate() else {
+            return (None, Self { bound_note: verdict.reason().map(Into::into), ..Self::default() });
+        };
+        let rest = Self {
+            delta: Some(certificate.delta()),
+            bound_lower: Some(certificate.lower()),
+            bound_upper: Some(certificate.upper()),
+            guarantee: certificate.guarantee(),
+            bound_note: certificate.assumption().map(|assumption| format!("assuming that {assumption}")),
+        };
+        (Some(certificate.bound()), rest)
+    }
+}

@@ -1,0 +1,95 @@
+//! The model's view of a run. The learner never sees any of it.
+
+use std::sync::{Arc, OnceLock};
+
+use omnivi_env::{Player, Policy};
+use omnivi_exact::{Exact, Solution};
+use omnivi_matrix::AnySolver;
+
+use super::arena::Rival;
+use crate::{Error, Result};
+
+/// The expanded game, and its solution once that has been needed. Clones share both.
+#[derive(Clone)]
+pub(super) struct Judge {
+    pub(super) exact: Exact,
+    solution: Arc<OnceLock<Solution>>,
+}
+
+/// The exact figures of a policy. Online, the opponent's end is not ours to report.
+#[derive(Clone, Copy)]
+pub(super) struct Assessment {
+    pub(super) gap: f64,
+    pub(super) lower: Option<f64>,
+    pub(super) upper: Option<f64>,
+}
+
+impl Judge {
+    pub(super) fn new(exact: Exact) -> Self {
+        Self { exact, solution: Arc::default() }
+    }
+
+    /// By the exact simplex, whichever solver the learner has.
+    pub(super) fn solution(&self) -> Result<&Solution> {
+        if let Some(solution) = self.solution.get() {
+            return Ok(solution);
+        }
+        let solution = self.exact.solve(&AnySolver::default())?;
+        Ok(self.solution.get_or_init(|| solution))
+    }
+
+    pub(super) fn value(&self) -> Result<f64> {
+        Ok(self.solution()?.value())
+    }
+
+    pub(super) fn assess(&self, policy: &dyn Policy, side: Option<Player>) -> Result<Assessment> {
+        let Some(side) = side else {
+            let pair = self.exact.evaluate(policy)?;
+            return Ok(Assessment { gap: pair.gap(), lower: Some(pair.lower()), upper: Some(pair.upper()) });
+        };
+        let sure = self.exact.best_response(policy, side.other())?.value();
+        Ok(Assessment {
+            gap: self.shortfall(side, sure)?.max(0.0),
+            lower: (side == Player::One).then_some(sure),
+            upper: (side == Player::Two).then_some(sure),
+        })
+    }
+
+    /// How much worse than the game's value a return of `earned` is for `side`.
+    fn shortfall(&self, side: Player, earned: f64) -> Result<f64> {
+        Ok(if side == Player::One { self.value()? - earned } else { earned - self.value()? })
+    }
+}
+
+/// Sums the paper's Gap(K), or online its Regret(K), with each term averaged over the start states.
+pub(super) struct Tracker {
+    judge: Judge,
+    pub(super) total: f64,
+    /// The term of the policies now in play.
+    term: f64,
+}
+
+impl Tracker {
+    pub(super) fn new(judge: Judge) -> Self {
+        Self { judge, total: 0.0, term: 0.0 }
+    }
+
+    pub(super) fn judge(&mut self, played: &dyn Policy, rival: Option<&Rival>) -> Result<()> {
+        let exact = &self.judge.exact;
+        let Some(rival) = rival else {
+            self.term = exact.evaluate(played)?.gap();
+            return Ok(());
+        };
+        let theirs = rival.opponent.policy().ok_or_else(|| {
+            Error::Invalid("`track` needs the opponent's policy, and this opponent does not show one".into())
+        })?;
+        let (one, two) = if rival.player == Player::Two { (played, theirs) } else { (theirs, played) };
+        self.term = self.judge.shortfall(rival.player.other(), exact.value_of(one, two)?)?;
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn count_episode(&mut self) {
+        self.total += self.term;
+    }
+}

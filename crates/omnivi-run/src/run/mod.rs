@@ -1,0 +1,217 @@
+//! A learning run: the loop, its budget, and when it measures and saves.
+
+mod arena;
+mod judge;
+mod opponent;
+mod pace;
+mod resume;
+mod save;
+mod schedule;
+mod start;
+mod visited;
+
+use std::sync::Arc;
+
+use omnivi_env::Policy;
+use omnivi_learn::Task;
+use omnivi_learn::bound::certify;
+
+pub(crate) use self::arena::Arena;
+use self::judge::Judge;
+pub(crate) use self::pace::Pace;
+pub(crate) use self::resume::Resumed;
+use self::save::Store;
+use crate::{
+    Bound, Error, LoadedGame, Metrics, Monitor, Options, Preset, Record, Result, Stage, Status, Summary,
+};
+
+/// A run that has begun. It can be stopped, looked at and extended, and none of that changes it.
+pub struct Run {
+    game: LoadedGame,
+    options: Options,
+    task: Task,
+    monitor: Monitor,
+    arena: Arena,
+    /// The model's side of measuring, or why there is none.
+    judge: Result<Judge, String>,
+    /// The measurements that were due. One taken because the run stopped is not among them.
+    curve: Vec<Metrics>,
+    bound_met: bool,
+    store: Option<Store>,
+}
+
+impl Run {
+    /// Plays until the budget is spent, the bound is met or the run is cancelled, then [records](Self::record).
+    ///
+    /// After an error of the simulator or the opponent, that episode is cut short and the run can go on.
+    pub fn go(&mut self) -> Result<Record> {
+        let mut pace = Pace::new();
+        while !self.is_over() && !self.monitor.is_cancelled() {
+            let (played, budget) = (self.arena.episodes, self.options.learner.episodes);
+            let point = schedule::next_point(played, self.options.points.unwrap_or(3));
+            let check = self.options.learner.until_bound.map_or(u64::MAX, |_| schedule::next_check(played));
+            let end = budget.min(point).min(check).min(played.saturating_add(pace.batch()));
+            self.arena.play_until(end, &self.monitor)?;
+
+            if self.arena.episodes == check {
+                self.check_bound()?;
+            }
+            if self.arena.episodes == point {
+                if self.is_over() {
+                    return self.conclude(true);
+                }
+                self.curve.push(self.measure(&*self.policy()?)?.metrics);
+            }
+            if pace.lap() {
+                self.monitor.progress(
+                    Stage::Playing,
+                    self.arena.episodes,
+                    Some(budget),
+                    self.curve.last().copied(),
+                );
+            }
+            if self.store.as_ref().is_some_and(|store| store.is_due(&self.monitor)) {
+                self.checkpoint()?;
+            }
+        }
+        self.record()
+    }
+
+    /// Only plays, until `episodes` have been played in all or the run is cancelled: nothing is
+    /// measured or saved on the way, and no bound stops it. A smaller budget is raised.
+    pub fn play_until(&mut self, episodes: u64) -> Result<()> {
+        if episodes > self.options.learner.episodes {
+            self.extend(episodes)?;
+        }
+        self.arena.play_until(episodes, &self.monitor)
+    }
+
+    /// Measures the run as it stands, and saves all its files if it has a folder.
+    pub fn record(&mut self) -> Result<Record> {
+        self.conclude(false)
+    }
+
+    /// Sets a new total of episodes, for the next [`Run::go`].
+    pub fn extend(&mut self, episodes: u64) -> Result<()> {
+        let (played, settings) = (self.arena.episodes, &mut self.options.learner);
+        if episodes < played.max(1) {
+            return Err(Error::Invalid(format!(
+                "the run has played {played} episodes; `episodes` is the new total, so it cannot be {episodes}"
+            )));
+        }
+        if settings.preset == Preset::Paper && episodes != settings.episodes {
+            self.monitor.warn(
+                "the preset `paper` sets its constants from the budget, and keeps those that the run began with",
+            );
+        }
+        settings.episodes = episodes;
+        self.save_manifest()
+    }
+
+    /// The learner's answer so far. Online, it speaks for our player.
+    pub fn policy(&self) -> Result<Arc<dyn Policy>> {
+        Ok(self.arena.learner.policy()?)
+    }
+
+    /// The episodes played.
+    pub fn episodes(&self) -> u64 {
+        self.arena.episodes
+    }
+
+    /// The game.
+    pub fn game(&self) -> &LoadedGame {
+        &self.game
+    }
+
+    /// The options, with the horizon and the budget as they now are.
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// Watches and stops the run through `monitor` from now on.
+    pub fn watch(&mut self, monitor: Monitor) {
+        self.monitor = monitor;
+    }
+
+    fn is_over(&self) -> bool {
+        self.bound_met || self.arena.episodes >= self.options.learner.episodes
+    }
+
+    /// What the run would say if it stopped now.
+    fn status(&self) -> Status {
+        match self.options.learner.until_bound {
+            _ if self.bound_met => Status::BoundMet,
+            _ if !self.is_over() => Status::Cancelled,
+            Some(_) => Status::BoundNotMet,
+            None => Status::Finished,
+        }
+    }
+
+    fn check_bound(&mut self) -> Result<()> {
+        /// The explorer's own interval is cheap and close to the bound, so a wide one settles it.
+        const PREVIEW_SLACK: f64 = 1.5;
+        let (learner, settings) = (&self.arena.learner, &self.options.learner);
+        let target = settings.until_bound.unwrap_or(0.0);
+        let explores = !self.task.game().info().continuous;
+        if !(explores && learner.interval().is_some_and(|interval| interval.width() > PREVIEW_SLACK * target))
+        {
+            let verdict = certify(&self.task, learner.experience(), &*learner.policy()?, settings.delta)?;
+            self.bound_met = verdict.certificate().is_some_and(|certificate| certificate.bound() <= target);
+        }
+        Ok(())
+    }
+
+    /// The last measurement. If it is `due`, it is also the schedule's, and is taken only once.
+    fn conclude(&mut self, due: bool) -> Result<Record> {
+        self.monitor.progress(Stage::Measuring, self.arena.episodes, None, self.curve.last().copied());
+        if !due {
+            // Measuring may take long, and a second signal ends the process at once.
+            self.checkpoint()?;
+        }
+        let policy = self.policy()?;
+        let mut summary = self.measure(&*policy)?;
+        summary.value = self.judge.as_ref().ok().map(Judge::value).transpose()?;
+        if due {
+            self.curve.push(summary.metrics);
+            self.checkpoint()?;
+        }
+        let mut curve = self.curve.clone();
+        curve.pop_if(|last| last.episodes == summary.metrics.episodes);
+        curve.push(summary.metrics);
+        let mut record = Record { summary, curve, states: Vec::new() };
+        self.save_results(&*policy, &mut record)?;
+        Ok(record)
+    }
+
+    fn measure(&self, policy: &dyn Policy) -> Result<Summary> {
+        let (learner, settings, side) = (&self.arena.learner, &self.options.learner, self.task.side());
+        let (bound, proved) = Bound::of(&certify(&self.task, learner.experience(), policy, settings.delta)?);
+        let exact = self.judge.as_ref().ok().map(|judge| judge.assess(policy, side)).transpose()?;
+        let tracked = self.arena.tracker.as_ref().map(|tracker| tracker.total);
+        let met = bound.zip(settings.until_bound).is_some_and(|(bound, target)| bound <= target);
+        Ok(Summary {
+            game: self.game.name().into(),
+            horizon: self.task.horizon(),
+            algorithm: settings.algorithm,
+            preset: settings.preset,
+            seed: self.options.seed,
+            player: side.map(|side| side.number()),
+            opponent: side.map(|_| self.options.opponent.clone().unwrap_or_else(|| "your own".into())),
+            status: if met { Status::BoundMet } else { self.status() },
+            until_bound: settings.until_bound,
+            metrics: Metrics {
+                episodes: self.arena.episodes,
+                gap: exact.map(|exact| exact.gap),
+                total_gap: tracked.filter(|_| side.is_none()),
+                width: learner.interval().map(|interval| interval.width()),
+                bound,
+                regret: tracked.filter(|_| side.is_some()),
+            },
+            value: None,
+            lower: exact.and_then(|exact| exact.lower),
+            upper: exact.and_then(|exact| exact.upper),
+            gap_note: self.judge.as_ref().err().cloned().or_else(|| self.game.stand_in_note()),
+            proved,
+        })
+    }
+}

@@ -1,0 +1,57 @@
+//! From the option `opponent` to an opponent.
+
+use std::sync::Arc;
+
+use omnivi_env::{Opponent, Player, PolicyOpponent};
+use omnivi_exact::BestResponseOpponent;
+
+use super::arena::Rival;
+use super::judge::Judge;
+use crate::{Error, Result, Setup};
+
+impl Setup {
+    /// The opponent, unless this is self-play.
+    pub(super) fn rival(&mut self, judge: &Result<Judge, String>) -> Result<Option<Rival>> {
+        let player = self.options.side()?.other();
+        let (opponent, steady) = match (self.opponent.take(), self.options.opponent.clone()) {
+            (Some(own), _) => (own, false),
+            (None, Some(name)) => (self.named_opponent(&name, player, judge)?, true),
+            (None, None) => return Ok(None),
+        };
+        Ok(Some(Rival { opponent, player, game: self.game.environment.game().clone(), steady }))
+    }
+
+    fn named_opponent(
+        &mut self,
+        name: &str,
+        player: Player,
+        judge: &Result<Judge, String>,
+    ) -> Result<Box<dyn Opponent>> {
+        let judge = || {
+            judge.as_ref().map_err(|reason| {
+                Error::Invalid(format!(
+                    "the opponent `{name}` needs the model, which is not at hand: {reason}"
+                ))
+            })
+        };
+        Ok(match name {
+            "best-response" => Box::new(BestResponseOpponent::new(judge()?.exact.clone(), player)),
+            "nash" => Box::new(PolicyOpponent::new(Arc::new(judge()?.solution()?.clone()), player)),
+            "uniform" => Box::new(PolicyOpponent::uniform(player)),
+            _ if self.files.names_a_file(name) => {
+                let input = self.input("opponent", name)?;
+                let policy = self.parse_policy(input)?;
+                if policy.table().is_some_and(|table| !table.iter().any(|entry| entry.2 == player)) {
+                    self.monitor
+                        .warn(format!("{name} has no rows for {player}, so the opponent plays uniformly"));
+                }
+                Box::new(PolicyOpponent::new(policy, player))
+            }
+            _ => {
+                return Err(Error::Invalid(format!(
+                    "there is no opponent `{name}`; they are best-response, nash, uniform, or a policy file"
+                )));
+            }
+        })
+    }
+}

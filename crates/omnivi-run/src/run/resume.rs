@@ -1,0 +1,137 @@
+//! Taking up a saved run.
+
+use std::path::Path;
+
+use omnivi_env::Rng;
+
+use super::Run;
+use super::save::Store;
+use crate::checkpoint::Checkpoint;
+use crate::files::Files;
+use crate::folder::{self, Folder};
+use crate::manifest::Manifest;
+use crate::{Error, LoadedGame, Metrics, Options, Result, Setup};
+
+/// A saved run whose folder is held.
+pub(crate) struct Resumed {
+    folder: Folder,
+    manifest: Manifest,
+    checkpoint: Checkpoint,
+}
+
+impl Setup {
+    /// The setup of the run saved in `folder`. [`Setup::learn`] then goes on from its last checkpoint.
+    ///
+    /// Give `game` if it was your own. Your own features, opponent and solver have to be given again too.
+    pub fn resume(folder: impl AsRef<Path>, game: Option<LoadedGame>) -> Result<Self> {
+        let (resumed, first) = Resumed::open(folder.as_ref())?;
+        Self::take_up(resumed, first, game)
+    }
+
+    /// [`Setup::resume`], for a run whose game came from a pipe or has moved, and is now in `file`.
+    pub fn resume_moved(folder: impl AsRef<Path>, file: impl AsRef<Path>) -> Result<Self> {
+        let (resumed, first) = Resumed::open(folder.as_ref())?;
+        let game = LoadedGame::open(&file.as_ref().to_string_lossy(), &first.read)?;
+        Self::take_up(resumed, first, Some(game))
+    }
+
+    fn take_up(mut resumed: Resumed, first: Options, game: Option<LoadedGame>) -> Result<Self> {
+        let (manifest, mut files) = (&resumed.manifest, Files::default());
+        for (role, source) in manifest.files.iter().filter(|(role, _)| game.is_none() || *role != "game") {
+            files.insert(&source.name, source.reopen(role)?);
+        }
+        let moved = game.as_ref().and_then(LoadedGame::path).map(Path::to_owned);
+        let mut game = match game {
+            Some(game) => game,
+            None if manifest.own.iter().any(|part| part == "game") => return Err(resumed.lacks("game")),
+            None => LoadedGame::open_among(&manifest.game, &first.read, &mut files)?,
+        };
+        if game.fingerprint(first.horizon.unwrap_or(1))? != manifest.fingerprint {
+            return Err(Error::Invalid(format!(
+                "`{}` is not the game that the run in `{}` began with: its fingerprint differs",
+                game.name(),
+                resumed.folder.path().display()
+            )));
+        }
+        game.rename(&manifest.game);
+        if let Some(source) = resumed.manifest.files.get_mut("game").filter(|_| moved.is_some()) {
+            source.path = moved;
+        }
+        Ok(Self { files, resumed: Some(resumed), ..Self::new(game, first) })
+    }
+}
+
+impl Resumed {
+    /// Also gives the options that the run began with, from which its learner is built.
+    fn open(path: &Path) -> Result<(Self, Options)> {
+        let (checkpoint_path, manifest_path) = (path.join(folder::CHECKPOINT), path.join(folder::MANIFEST));
+        if !checkpoint_path.is_file() {
+            let help =
+                if path.join(folder::SWEEP).exists() { "; a sweep goes on when it is run again" } else { "" };
+            return Err(Error::Invalid(format!(
+                "there is no run to resume: `{}` is not there{help}",
+                checkpoint_path.display()
+            )));
+        }
+        let folder = Folder::open(path)?;
+        let checkpoint =
+            Checkpoint::parse(&folder::read(&checkpoint_path)?.unwrap_or_default(), &checkpoint_path)?;
+        let first = Manifest::parse(checkpoint.driver.manifest.as_bytes(), &checkpoint_path)?;
+        // The checkpoint is written first, so a run that was killed at its start has no `run.toml`.
+        let manifest = match folder::read(&manifest_path)? {
+            Some(bytes) => Manifest::parse(&bytes, &manifest_path)?,
+            None => first.clone(),
+        };
+        manifest.check_against(&first, &manifest_path)?;
+        Ok((Self { folder, manifest, checkpoint }, first.options))
+    }
+
+    /// The game is left to its fingerprint.
+    pub(super) fn check_own_parts(&self, own: &[String]) -> Result<()> {
+        let differs =
+            |part: &&String| *part != "game" && own.contains(part) != self.manifest.own.contains(part);
+        match self.manifest.own.iter().chain(own).find(differs) {
+            Some(part) if own.contains(part) => Err(Error::Invalid(format!(
+                "the run in `{}` did not begin with your own {part}",
+                self.folder.path().display()
+            ))),
+            Some(part) => Err(self.lacks(part)),
+            None => Ok(()),
+        }
+    }
+
+    fn lacks(&self, part: &str) -> Error {
+        Error::Invalid(format!(
+            "the run in `{}` began with its own {part} in Rust or Python; resume it there, with that {part}",
+            self.folder.path().display()
+        ))
+    }
+}
+
+impl Run {
+    /// Puts a new run into the saved state.
+    pub(super) fn restore(&mut self, resumed: Resumed) -> Result<()> {
+        let Resumed { folder, manifest, checkpoint: Checkpoint { driver, learner } } = resumed;
+        let path = folder.path().join(folder::CHECKPOINT);
+        self.arena.learner.restore(&learner).map_err(|error| Error::damaged(&path, error))?;
+        // Episodes that an error cut short were begun and not counted.
+        if driver.episodes > self.arena.learner.experience().episodes() {
+            return Err(Error::damaged(&path, "it counts more episodes than its learner has seen"));
+        }
+        self.arena.episodes = driver.episodes;
+        self.arena.generators = driver.generators.map(Rng::from_bytes);
+        if let Some(tracker) = &mut self.arena.tracker {
+            tracker.total =
+                driver.tracked.ok_or_else(|| Error::damaged(&path, "it lacks the tracked total"))?;
+        }
+        self.bound_met = driver.bound_met;
+        self.curve = driver
+            .curve
+            .into_iter()
+            .map(|(episodes, figures)| Metrics::from_figures(episodes, figures))
+            .collect();
+        self.options.learner.episodes = manifest.options.learner.episodes.max(driver.episodes);
+        self.store = Some(Store::new(folder, driver.manifest, manifest));
+        self.save_manifest()
+    }
+}

@@ -1,0 +1,123 @@
+//! Writing a run's folder.
+
+use std::io::Write;
+use std::time::{Duration, Instant};
+
+use omnivi_env::{Player, Policy, State, TablePolicy};
+use omnivi_io::{write_policy, write_table_policy};
+
+use super::{Run, visited};
+use crate::checkpoint::{Checkpoint, DriverV1};
+use crate::files::is_built_in;
+use crate::folder::{self, Folder};
+use crate::manifest::Manifest;
+use crate::policy_file::write_stamped;
+use crate::{Error, Metrics, Monitor, Record, Result, record, report};
+
+const CHECKPOINT_EVERY: Duration = Duration::from_secs(2);
+/// By default a run plays at least this many times as long as its last checkpoint took.
+const PLAY_TO_SAVE: u32 = 20;
+
+/// A run's folder, and when it was last written.
+pub(super) struct Store {
+    folder: Folder,
+    /// `run.toml` as the run began.
+    first: String,
+    manifest: Manifest,
+    saved: Instant,
+    cost: Duration,
+}
+
+impl Store {
+    pub(super) fn new(folder: Folder, first: String, manifest: Manifest) -> Self {
+        Self { folder, first, manifest, saved: Instant::now(), cost: Duration::ZERO }
+    }
+
+    pub(super) fn is_due(&self, monitor: &Monitor) -> bool {
+        self.saved.elapsed()
+            >= monitor.checkpoint_every.unwrap_or(CHECKPOINT_EVERY.max(PLAY_TO_SAVE * self.cost))
+    }
+}
+
+impl Run {
+    /// Writes what `policy.csv` would hold: a table, or with continuous states the policy's weights.
+    pub fn write_policy(&self, mut out: impl Write) -> Result<()> {
+        self.write_as_file(&mut out, &*self.policy()?)
+    }
+
+    /// Saves the state between two episodes, and the curve so far.
+    pub(super) fn checkpoint(&mut self) -> Result<()> {
+        let Some(store) = &mut self.store else { return Ok(()) };
+        let began = Instant::now();
+        let driver = DriverV1 {
+            manifest: store.first.clone(),
+            episodes: self.arena.episodes,
+            generators: self.arena.generators.each_ref().map(|rng| rng.to_bytes()),
+            tracked: self.arena.tracker.as_ref().map(|tracker| tracker.total),
+            bound_met: self.bound_met,
+            curve: self.curve.iter().map(|metrics| (metrics.episodes, metrics.figures())).collect(),
+        };
+        let checkpoint = Checkpoint { driver, learner: self.arena.learner.save()? };
+        store.folder.write(folder::CHECKPOINT, |out| checkpoint.write(out))?;
+        store.folder.write(folder::METRICS, |out| Ok(Metrics::write_all(&self.curve, out)?))?;
+        (store.saved, store.cost) = (Instant::now(), began.elapsed());
+        Ok(())
+    }
+
+    pub(super) fn save_manifest(&mut self) -> Result<()> {
+        let Some(Store { folder, manifest, .. }) = &mut self.store else { return Ok(()) };
+        manifest.options.learner.episodes = self.options.learner.episodes;
+        folder.write_bytes(folder::MANIFEST, manifest.to_text()?.as_bytes())
+    }
+
+    /// Writes the results, and adds to `record` what only a saved run has.
+    pub(super) fn save_results(&self, policy: &dyn Policy, record: &mut Record) -> Result<()> {
+        let Some(Store { folder, .. }) = &self.store else { return Ok(()) };
+        folder.write(folder::POLICY, |out| self.write_as_file(out, policy))?;
+        if policy.weights().is_some() && self.task.features().is_some() && !self.task.game().info().continuous
+        {
+            folder.write(folder::WEIGHTS, |out| self.write_weights(out, policy))?;
+        }
+        folder.write(folder::METRICS, |out| Ok(Metrics::write_all(&record.curve, out)?))?;
+        record.states = visited::most_visited(self, policy)?;
+        folder.write_bytes(folder::SUMMARY, &record::to_json(&*record))?;
+        folder.write_bytes(folder::REPORT, report::of_run(record)?.as_bytes())
+    }
+
+    /// The players that the policy speaks for.
+    pub(super) fn players(&self) -> Vec<Player> {
+        self.task.side().map_or(vec![Player::One, Player::Two], |side| vec![side])
+    }
+
+    fn write_as_file(&self, out: &mut dyn Write, policy: &dyn Policy) -> Result<()> {
+        let (game, horizon, players) = (self.task.game(), self.task.horizon(), self.players());
+        if game.info().continuous {
+            return self.write_weights(out, policy);
+        }
+        // That the judge exists shows that the model is small enough to walk.
+        if let Some(model) = self.game.environment.model().filter(|_| self.judge.is_ok()) {
+            return Ok(write_policy(out, &**model, policy, Some(horizon), &players)?);
+        }
+        let (mut table, mut strategy) = (TablePolicy::default(), Vec::new());
+        for (id, _) in self.arena.learner.experience().visits() {
+            let state = State::Finite(id);
+            for (step, &player) in
+                (1..=horizon).flat_map(|step| players.iter().map(move |player| (step, player)))
+            {
+                strategy.resize(game.actions(&state).of(player), 0.0);
+                if strategy.len() > 1 && policy.strategy(step, &state, player, &mut strategy)? {
+                    table.insert(Some(step), id, player, &strategy);
+                }
+            }
+        }
+        Ok(write_table_policy(out, &**game, &table)?)
+    }
+
+    fn write_weights(&self, out: &mut dyn Write, policy: &dyn Policy) -> Result<()> {
+        let (Some(weights), Some(features)) = (policy.weights(), self.task.features()) else {
+            return Err(Error::Invalid("the policy has no weights to save".into()));
+        };
+        let map = self.options.features.as_deref().filter(|&name| is_built_in(name));
+        write_stamped(out, weights, &self.game.environment, &**features, map)
+    }
+}

@@ -1,0 +1,112 @@
+//! From a setup to a run.
+
+use omnivi_exact::{Exact, Objective};
+use omnivi_learn::{Task, learner};
+
+use super::judge::{Judge, Tracker};
+use super::save::Store;
+use super::{Arena, Run};
+use crate::folder::Folder;
+use crate::game::Origin;
+use crate::manifest::Manifest;
+use crate::{Error, Result, Setup, Stage};
+
+impl Setup {
+    /// Checks everything and begins a run, or takes up the one of [`Setup::resume`]. [`Run::go`] plays it.
+    pub fn learn(mut self) -> Result<Run> {
+        let own = self.own_parts();
+        let online = self.opponent.is_some() || self.options.opponent.is_some();
+        self.options.check_for_learning(online)?;
+        if let Some(resumed) = &self.resumed {
+            resumed.check_own_parts(&own)?;
+        }
+        let task = self.learning_task(online)?;
+        let learner = learner(task.clone(), &self.options.learner, self.solver()?)?;
+        let judge = self.expand_for(task.horizon())?;
+
+        let mut arena = Arena::new(self.game.environment.simulator()?, learner, self.options.seed);
+        arena.rival = self.rival(&judge)?;
+        if self.options.track {
+            let no_model =
+                |reason| Error::Invalid(format!("`track` needs the model, which is not at hand: {reason}"));
+            arena.tracker = Some(Tracker::new(judge.clone().map_err(no_model)?));
+        }
+
+        let Self { game, options, monitor, out, resumed, sources, .. } = self;
+        let mut run = Run {
+            game,
+            options,
+            task,
+            monitor,
+            arena,
+            judge,
+            curve: Vec::new(),
+            bound_met: false,
+            store: None,
+        };
+        if let Some(resumed) = resumed {
+            run.restore(resumed)?;
+        } else if let Some((path, existing)) = out {
+            let mut manifest = Manifest::new(
+                run.game.name(),
+                run.game.fingerprint(run.task.horizon())?,
+                run.options.clone(),
+            );
+            let folder = Folder::create(&path, existing, &sources)?;
+            (manifest.own, manifest.files) = (own, sources);
+            let first = manifest.to_text()?;
+            folder.clear()?;
+            run.store = Some(Store::new(folder, first, manifest));
+            run.checkpoint()?;
+            run.save_manifest()?;
+        }
+        Ok(run)
+    }
+
+    /// The parts that are the user's own code. They take the place of the options that name others.
+    fn own_parts(&mut self) -> Vec<String> {
+        let mut own = Vec::from_iter(matches!(self.game.origin, Origin::Own).then(|| "game".to_owned()));
+        let parts = [
+            ("features", self.features.is_some(), &mut self.options.features),
+            ("opponent", self.opponent.is_some(), &mut self.options.opponent),
+            ("solver", self.solver.is_some(), &mut self.options.solver),
+        ];
+        for (name, _, option) in parts.into_iter().filter(|part| part.1) {
+            own.push(name.into());
+            *option = None;
+        }
+        own
+    }
+
+    fn learning_task(&mut self, online: bool) -> Result<Task> {
+        let horizon = self.horizon()?;
+        self.options.horizon = Some(horizon);
+        if let (Origin::File(..), Some(discount)) = (&self.game.origin, self.game.environment.discount()) {
+            self.monitor.warn(format!(
+                "learning sums the rewards of {horizon} steps, without the file's discount of {discount}"
+            ));
+        }
+        let task = self.task(horizon)?;
+        let provable =
+            !task.game().info().continuous || task.features().is_some_and(|features| features.is_linear());
+        if self.options.learner.until_bound.is_some() && !provable {
+            return Err(Error::Invalid(
+                "`until-bound` could never be met: with continuous states a bound needs features in which the game is known to be linear".into(),
+            ));
+        }
+        Ok(if online { task.online(self.options.side()?) } else { task })
+    }
+
+    /// The judge, or why there is none. It ignores cancelling, since a cancelled run is still measured.
+    fn expand_for(&self, horizon: usize) -> Result<Result<Judge, String>> {
+        let (None, Some(model)) = (self.reason_for_no_gap(), self.game.environment.judge()) else {
+            return Ok(Err(self.reason_for_no_gap().unwrap_or_default().into()));
+        };
+        self.monitor.progress(Stage::Expanding, 0, None, None);
+        match Exact::new(model.clone(), Objective::steps(horizon)) {
+            Ok(exact) => Ok(Ok(Judge::new(exact))),
+            Err(error @ omnivi_exact::Error::TooLarge { .. }) => Ok(Err(error.to_string())),
+            Err(error) => Err(error.into()),
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! A game with its options, and whatever the user brings beside them.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use omnivi_env::{Features, Opponent};
+use omnivi_io::{Input, Loaded, ReadOptions, read_features};
+use omnivi_learn::Task;
+use omnivi_matrix::{AnySolver, Solver};
+
+use crate::files::{Files, Source};
+use crate::game::Origin;
+use crate::run::Resumed;
+use crate::{Error, Existing, LoadedGame, Monitor, Options, Result};
+
+/// The work before it starts. It ends in [`learn`](Self::learn), [`solve`](Self::solve),
+/// [`evaluate`](Self::evaluate) or [`audit`](Self::audit).
+pub struct Setup {
+    pub(crate) game: LoadedGame,
+    pub(crate) options: Options,
+    pub(crate) monitor: Monitor,
+    pub(crate) features: Option<Arc<dyn Features>>,
+    pub(crate) opponent: Option<Box<dyn Opponent>>,
+    pub(crate) solver: Option<AnySolver>,
+    pub(crate) out: Option<(PathBuf, Existing)>,
+    pub(crate) resumed: Option<Resumed>,
+    pub(crate) files: Files,
+    /// The files that have been read, by their role.
+    pub(crate) sources: BTreeMap<String, Source>,
+}
+
+impl Setup {
+    /// Work on `game`, which is a [`LoadedGame`] or an [`Environment`](omnivi_env::Environment).
+    pub fn new(game: impl Into<LoadedGame>, mut options: Options) -> Self {
+        let (game, mut sources) = (game.into(), BTreeMap::new());
+        if let Origin::File(source, read) = &game.origin {
+            sources.insert("game".into(), source.clone());
+            if *read != ReadOptions::default() {
+                options.read = read.clone();
+            }
+        }
+        let (monitor, files) = Default::default();
+        Self {
+            game,
+            options,
+            monitor,
+            features: None,
+            opponent: None,
+            solver: None,
+            out: None,
+            resumed: None,
+            files,
+            sources,
+        }
+    }
+
+    /// Watches and stops the work through `monitor`.
+    #[must_use]
+    pub fn with_monitor(self, monitor: Monitor) -> Self {
+        Self { monitor, ..self }
+    }
+
+    /// Learns with your own features, in place of [`Options::features`].
+    #[must_use]
+    pub fn with_features(self, features: Arc<dyn Features>) -> Self {
+        Self { features: Some(features), ..self }
+    }
+
+    /// Plays online against your own opponent, in place of [`Options::opponent`].
+    ///
+    /// A checkpoint does not hold what the opponent remembers.
+    #[must_use]
+    pub fn with_opponent(self, opponent: Box<dyn Opponent>) -> Self {
+        Self { opponent: Some(opponent), ..self }
+    }
+
+    /// Solves matrix games with your own solver, in place of [`Options::solver`].
+    #[must_use]
+    pub fn with_solver(self, solver: impl Solver) -> Self {
+        Self { solver: Some(AnySolver::new(solver)), ..self }
+    }
+
+    /// Saves the results of learning or solving in `folder`.
+    #[must_use]
+    pub fn with_out(self, folder: impl Into<PathBuf>, existing: Existing) -> Self {
+        Self { out: Some((folder.into(), existing)), ..self }
+    }
+
+    /// The game.
+    pub fn game(&self) -> &LoadedGame {
+        &self.game
+    }
+
+    /// The options.
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// The horizon of sampled play.
+    pub(crate) fn horizon(&self) -> Result<usize> {
+        self.options.horizon.or(self.game.environment.horizon()).ok_or_else(|| {
+            let name = self.game.name();
+            Error::Invalid(format!(
+                "play in `{name}` can go on for ever; give the number of steps with --horizon"
+            ))
+        })
+    }
+
+    /// Self-play for `horizon` steps, with the chosen features.
+    pub(crate) fn task(&mut self, horizon: usize) -> Result<Task> {
+        let task = Task::new(self.game.environment.game().clone(), horizon)?;
+        if self.features.is_none() {
+            self.features = self.named_features()?;
+        }
+        Ok(match self.features.clone() {
+            Some(features) => task.with_features(features),
+            None => task,
+        })
+    }
+
+    fn named_features(&mut self) -> Result<Option<Arc<dyn Features>>> {
+        let environment = self.game.environment.clone();
+        match self.options.features.clone().as_deref() {
+            None => {
+                Ok(environment.features().filter(|_| self.options.learner.algorithm.uses_features()).cloned())
+            }
+            Some("one-hot") if !environment.game().info().continuous => Ok(None),
+            Some(name) if self.files.names_a_file(name) => {
+                let input = self.input("features", name)?;
+                let model = environment.model().ok_or_else(|| {
+                    Error::Invalid(format!(
+                        "`{name}` lists features state by state, so the game needs a finite model"
+                    ))
+                })?;
+                Ok(Some(Arc::new(self.accept(read_features(self.beside_game(input), &**model)?))))
+            }
+            Some(spec) => Ok(Some(environment.feature_map(spec)?)),
+        }
+    }
+
+    pub(crate) fn solver(&self) -> Result<AnySolver> {
+        match (&self.solver, &self.options.solver) {
+            (Some(own), _) => Ok(own.clone()),
+            (None, Some(name)) => Ok(name.parse()?),
+            (None, None) => Ok(AnySolver::default()),
+        }
+    }
+
+    /// Loads a file, and notes that the run depends on it.
+    pub(crate) fn input(&mut self, role: &str, name: &str) -> Result<Input> {
+        let (input, source) = self.files.take(name)?;
+        self.sources.insert(role.into(), source);
+        Ok(input)
+    }
+
+    pub(crate) fn beside_game(&self, input: Input) -> Input {
+        let mut read = self.options.read.clone();
+        read.sheet = None;
+        input.with_options(&read)
+    }
+
+    pub(crate) fn accept<T>(&self, loaded: Loaded<T>) -> T {
+        loaded.warnings.iter().for_each(|warning| self.monitor.warn(warning));
+        loaded.value
+    }
+}

@@ -1,0 +1,51 @@
+//! A sweep on this machine's threads.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, sync_channel};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use super::{Sweep, SweepTable};
+use crate::{Error, Monitor, Result, Stage, with_threads};
+
+impl Sweep {
+    /// Runs the pending jobs side by side, on as many threads as [`with_threads`] allows, and finishes.
+    ///
+    /// If it is cancelled, the table has the runs that were done.
+    pub fn run(mut self, monitor: &Monitor) -> Result<SweepTable> {
+        let pending = self.pending();
+        let (total, mut done) = (self.runs() as u64, (self.runs() - pending.len()) as u64);
+        let workers = rayon::current_num_threads().min(pending.len()).max(1);
+        let threads_each = rayon::current_num_threads() / workers;
+        let (queue, stop) = (Mutex::new(pending.into_iter()), Arc::new(AtomicBool::new(false)));
+        let quiet = Monitor::new().with_cancel(stop.clone());
+        let next = || queue.lock().ok()?.next().filter(|_| !quiet.is_cancelled());
+
+        std::thread::scope(|scope| {
+            let (sender, results) = sync_channel(workers);
+            for sender in vec![sender; workers] {
+                let (next, quiet) = (&next, &quiet);
+                // Each has its own pool, so that a run that waits for its threads never starts another.
+                scope.spawn(move || {
+                    let work = || std::iter::from_fn(next).all(|job| sender.send(job.run(quiet)).is_ok());
+                    with_threads(Some(threads_each), work).map_err(|error| sender.send(Err(error)).is_ok())
+                });
+            }
+            loop {
+                monitor.progress(Stage::Sweeping, done, Some(total), None);
+                stop.fetch_or(monitor.is_cancelled(), Ordering::Relaxed);
+                match results.recv_timeout(Duration::from_millis(50)) {
+                    Ok(Err(Error::Cancelled)) | Err(RecvTimeoutError::Timeout) => {}
+                    Ok(result) => {
+                        result
+                            .and_then(|result| self.accept(result))
+                            .inspect_err(|_| stop.store(true, Ordering::Relaxed))?;
+                        done += 1;
+                    }
+                    Err(RecvTimeoutError::Disconnected) => return Ok::<_, Error>(()),
+                }
+            }
+        })?;
+        self.finish()
+    }
+}
