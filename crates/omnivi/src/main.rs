@@ -1,3 +1,90 @@
 //! Learn, solve and check two-player zero-sum Markov games.
 
-fn main() {}
+mod console;
+mod eval;
+mod flags;
+mod games;
+mod learn;
+mod matrix;
+mod progress;
+mod signals;
+mod solve;
+mod summary;
+mod sweep;
+mod text;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use omnivi_run::{Result, with_threads};
+
+use crate::console::Console;
+
+const EXAMPLES: &str = "\
+Examples:
+  omnivi games
+  omnivi learn oshi-zumo:coins=10,size=2,min-bid=1 --out run
+  omnivi solve table.csv --discount 0.9
+  omnivi eval table.csv --policy policy.csv --horizon 10
+
+Player 1 owns the rows and maximises. Bad input exits with 2, any other failure with 1.";
+
+/// Learn, solve and check two-player zero-sum Markov games
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON object, and nothing else, on standard output
+    #[arg(long, global = true, help_heading = "Every command")]
+    json: bool,
+    /// Threads to use; no result depends on it [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = flags::count::<usize>)]
+    #[arg(help_heading = "Every command", allow_negative_numbers = true)]
+    threads: Option<usize>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Learn a game from sampled play
+    Learn(Box<learn::Learn>),
+    /// Go on with a saved run, or extend it
+    Resume(learn::Resume),
+    /// Solve a game exactly, from its model
+    Solve(solve::Solve),
+    /// Measure how exploitable a policy is
+    Eval(eval::Eval),
+    /// Solve a matrix game, or find a coarse correlated equilibrium
+    Matrix(matrix::Matrices),
+    /// List the built-in games and their parameters
+    Games(games::Games),
+    /// Write a game as a table, on standard output
+    Export(games::Export),
+    /// Learn with every combination that a TOML file lists
+    Sweep(sweep::SweepFile),
+    /// Write report.html again for a run or a sweep
+    Report(sweep::Report),
+}
+
+impl Command {
+    fn run(self, console: &Console) -> Result<()> {
+        match self {
+            Self::Learn(command) => command.run(console),
+            Self::Resume(command) => command.run(console),
+            Self::Solve(command) => command.run(console),
+            Self::Eval(command) => command.run(console),
+            Self::Matrix(command) => command.run(console),
+            Self::Games(command) => command.run(console),
+            Self::Export(command) => command.run(console),
+            Self::Sweep(command) => command.run(console),
+            Self::Report(command) => command.run(console),
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    let Arguments { command, json, threads } = Arguments::parse();
+    let console = Console::new(json);
+    let outcome = with_threads(threads, || command.run(&console)).flatten();
+    console.close(outcome)
+}

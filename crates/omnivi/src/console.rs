@@ -1,0 +1,111 @@
+//! Where output goes: the answer to standard output, and all else to standard error.
+
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::process::ExitCode;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use omnivi_run::{Error, Event, Monitor, Result};
+use serde::Serialize;
+
+use crate::progress::Bar;
+use crate::signals::Signals;
+
+/// The terminal, the pipes and the signals of one command.
+#[derive(Clone)]
+pub(crate) struct Console {
+    json: bool,
+    bar: Bar,
+    signals: Signals,
+    warnings: Arc<Mutex<Vec<String>>>,
+}
+
+#[derive(Serialize)]
+struct Answer<'a, T> {
+    #[serde(flatten)]
+    content: T,
+    warnings: &'a [String],
+}
+
+impl Console {
+    pub(crate) fn new(json: bool) -> Self {
+        let signals = Signals::new();
+        Self { json, bar: Bar::new(signals.flag()), signals, warnings: Arc::default() }
+    }
+
+    /// Whether `--json` was given.
+    pub(crate) fn wants_json(&self) -> bool {
+        self.json
+    }
+
+    /// Whether anybody can see the progress.
+    pub(crate) fn shows_progress(&self) -> bool {
+        self.bar.is_shown()
+    }
+
+    /// A monitor that shows warnings and progress. Ctrl-C still ends the process.
+    pub(crate) fn monitor(&self) -> Monitor {
+        let console = self.clone();
+        Monitor::new().with_observer(move |event| match event {
+            Event::Warning(warning) => console.warn(warning),
+            Event::Progress(progress) => console.bar.show(&progress),
+            _ => {}
+        })
+    }
+
+    /// A monitor for work that has a result to save: Ctrl-C and SIGTERM now ask it to stop.
+    pub(crate) fn stopping_monitor(&self) -> Result<Monitor> {
+        self.signals.catch().map_err(|error| Error::System(format!("cannot catch signals: {error}")))?;
+        Ok(self.monitor().with_cancel(self.signals.flag()))
+    }
+
+    pub(crate) fn warn(&self, warning: impl ToString) {
+        let warning = warning.to_string();
+        self.bar.suspend(|| complain("warning", &warning));
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
+    }
+
+    /// Prints the command's answer: `content` as JSON with the warnings so far, or else `text`.
+    pub(crate) fn answer(&self, content: impl Serialize, text: impl FnOnce() -> String) -> Result<()> {
+        self.stream(|out| {
+            if !self.json {
+                return Ok(writeln!(out, "{}", crate::text::printable(text().trim_end()))?);
+            }
+            let warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
+            let answer = Answer { content, warnings: &warnings };
+            serde_json::to_writer(&mut *out, &answer).map_err(io::Error::from)?;
+            Ok(writeln!(out)?)
+        })
+    }
+
+    /// Lets `write` fill standard output. A reader that stops listening, as `head` does, is no failure.
+    pub(crate) fn stream(&self, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+        self.bar.clear();
+        let mut out = BufWriter::new(io::stdout().lock());
+        match write(&mut out).and_then(|()| Ok(out.flush()?)) {
+            Err(Error::File(omnivi_io::Error::Write(error))) => match error.kind() {
+                ErrorKind::BrokenPipe => Ok(()),
+                _ => Err(Error::System(format!("cannot write to standard output: {error}"))),
+            },
+            other => other,
+        }
+    }
+
+    /// Reports a failure, and gives the exit code.
+    pub(crate) fn close(self, outcome: Result<()>) -> ExitCode {
+        self.bar.clear();
+        match outcome {
+            Ok(()) => ExitCode::SUCCESS,
+            Err(Error::Cancelled) => ExitCode::from(self.signals.exit_code()),
+            Err(error) => {
+                complain("error", &error.to_string());
+                ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
+            }
+        }
+    }
+}
+
+fn complain(kind: &str, message: &str) {
+    let message = message.replace('\n', &format!("\n{:1$}", "", kind.len() + 2));
+    // If standard error is closed there is nobody left to tell.
+    let _ = writeln!(io::stderr(), "{kind}: {}", crate::text::printable(&message));
+}

@@ -1,0 +1,140 @@
+//! The summary of a run in words. Each figure comes with what it means, and a missing one with why.
+
+use std::path::Path;
+
+use omnivi_run::{Algorithm, Bound, LoadedGame, Run, Status, Summary};
+
+use crate::text::{at_least, at_most, columns, counted, digits, figure, settled};
+
+/// A name, a figure and its meaning.
+pub(crate) type Line = [String; 3];
+
+pub(crate) fn line(name: &str, figure: impl Into<String>, meaning: impl Into<String>) -> Line {
+    [name.into(), figure.into(), meaning.into()]
+}
+
+pub(crate) fn of_run(summary: &Summary, run: &Run, folder: Option<&Path>) -> String {
+    let (metrics, scale) = (&summary.metrics, scale(run.game()));
+    let mut lines = vec![gap(summary, scale)];
+    lines.extend(summary.value.map(|value| {
+        line(
+            "value",
+            figure(settled(value, scale)),
+            exact(&summary.gap_note, "the game's value for player 1"),
+        )
+    }));
+    lines.extend(metrics.total_gap.map(|total| {
+        line("total_gap", figure(total), "the sum of the gaps of the policies that were played")
+    }));
+    lines.extend(metrics.regret.map(|regret| {
+        line(
+            "regret",
+            figure(regret),
+            "the sum of how far each episode's expected return fell short of the value",
+        )
+    }));
+    lines.extend(bound(metrics.bound, &summary.proved, summary.player));
+    lines.push(match metrics.width {
+        Some(width) => line("width", figure(width), "the learner's own estimate; it is no guarantee"),
+        None => line("width", "none", "this learner keeps no upper and lower value"),
+    });
+    format!("{}\n\n{}\n{}", heading(summary), columns(&lines), ending(summary, run, folder))
+}
+
+fn heading(summary: &Summary) -> String {
+    let learner = match summary.algorithm {
+        _ if summary.until_bound.is_some() => "exploring to shrink the bound".into(),
+        Algorithm::OmniVi => format!("{} ({})", summary.algorithm, summary.preset),
+        baseline => baseline.to_string(),
+    };
+    let play = match summary.player.zip(summary.opponent.as_ref()) {
+        Some((player, opponent)) => format!("as player {player} against {opponent}"),
+        None => "of self-play".into(),
+    };
+    let (Summary { game, horizon, seed, .. }, episodes) =
+        (summary, counted(summary.metrics.episodes, "episode"));
+    format!("{game}: {episodes} {play}, {learner}, horizon {horizon}, seed {seed}")
+}
+
+fn gap(summary: &Summary, scale: f64) -> Line {
+    let Some(gap) = summary.metrics.gap else { return no_gap(&summary.gap_note) };
+    let meaning = match summary.player {
+        Some(player) => format!("what a best response gains against player {player}'s policy"),
+        None => "what best responses gain against the two policies".into(),
+    };
+    line("gap", figure(settled(gap, scale)), exact(&summary.gap_note, &meaning))
+}
+
+pub(crate) fn no_gap(note: &Option<String>) -> Line {
+    line("gap", "none", note.clone().unwrap_or_default())
+}
+
+/// The meaning of a figure from the model. A note says that the model only stands in for the game.
+pub(crate) fn exact(note: &Option<String>, meaning: &str) -> String {
+    format!("{}: {meaning}", note.as_deref().unwrap_or("exact"))
+}
+
+/// The lines of a bound from samples, which is on one `player`'s policy or else on the pair.
+pub(crate) fn bound(bound: Option<f64>, proved: &Bound, player: Option<u8>) -> Vec<Line> {
+    let Bound { delta: Some(delta), bound_lower: Some(lower), bound_upper: Some(upper), .. } = *proved else {
+        return vec![line("bound", "none", proved.bound_note.clone().unwrap_or_default())];
+    };
+    let chance = if delta < 1e-6 { format!("1 - {delta:e}") } else { digits(1.0 - delta, 12) };
+    let (lower, upper) = (at_least(lower), at_most(upper));
+    let claim = format!("from samples alone: with probability {chance} the gap is at most this,");
+    let rest = match player {
+        Some(1) => {
+            format!("the value is from {lower} to {upper}, and player 1's policy earns at least {lower}")
+        }
+        Some(_) => {
+            format!("the value is from {lower} to {upper}, and player 2's policy concedes at most {upper}")
+        }
+        None => format!("and the value is from {lower} to {upper}"),
+    };
+    let more = [Some(rest), proved.bound_note.as_ref().map(|note| format!("({note})"))];
+    let first = line("bound", bound.map(at_most).unwrap_or_default(), claim);
+    std::iter::once(first).chain(more.into_iter().flatten().map(|text| line("", "", text))).collect()
+}
+
+fn ending(summary: &Summary, run: &Run, folder: Option<&Path>) -> String {
+    let (target, budget) = (summary.until_bound.unwrap_or_default(), run.options().learner.episodes);
+    let status = match summary.status {
+        Status::BoundMet => format!("The bound of {target} was met.\n"),
+        Status::BoundNotMet => format!("The bound of {target} was not met: the episodes ran out.\n"),
+        Status::Cancelled => format!("Stopped before the end of its {}.\n", counted(budget, "episode")),
+        _ => String::new(),
+    };
+    let saved = match (folder, summary.status) {
+        (None, _) => "Nothing was saved; --out DIR keeps the policy, the curves and a report.".into(),
+        (Some(folder), Status::Cancelled) => format!("Saved; go on with `{}`.", resume_command(folder)),
+        (Some(folder), Status::BoundNotMet) => {
+            format!("Saved; go on with `{} --episodes {}`.", resume_command(folder), budget.saturating_mul(4))
+        }
+        (Some(folder), _) => format!("Saved in {}: policy.csv, metrics.csv, report.html.", folder.display()),
+    };
+    status + &saved
+}
+
+/// The command that resumes the run in `folder`, ready to paste into a shell.
+pub(crate) fn resume_command(folder: &Path) -> String {
+    let path = folder.display().to_string();
+    match path.chars().all(|letter| letter.is_alphanumeric() || "/._-+=:,".contains(letter)) {
+        true => format!("omnivi resume {path}"),
+        false => format!("omnivi resume '{}'", path.replace('\'', r"'\''")),
+    }
+}
+
+/// The size of the game's rewards, beside which a figure may be only rounding error.
+pub(crate) fn scale(game: &LoadedGame) -> f64 {
+    game.environment().game().info().rewards.magnitude()
+}
+
+/// What is summed, in words.
+pub(crate) fn objective(horizon: Option<usize>, discount: f64) -> String {
+    match (horizon, discount < 1.0) {
+        (Some(horizon), true) => format!("horizon {horizon}, discount {discount}"),
+        (Some(horizon), false) => format!("horizon {horizon}"),
+        (None, true) => format!("discount {discount}"),
+        (None, false) => "played to its end".into(),
+    }
+}

@@ -1,0 +1,27 @@
+//! Counts and tables as a person reads them.
+
+use std::borrow::Cow;
+
+pub(crate) use omnivi_run::figures::{at_least, at_most, digits, figure, settled};
+
+/// A count with commas, and its noun in the right number.
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", indicatif::HumanCount(count), if count == 1 { "" } else { "s" })
+}
+
+/// Rows in aligned columns, indented by two spaces.
+pub(crate) fn columns<const N: usize>(rows: &[[String; N]]) -> String {
+    let widths: [usize; N] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+    let line = |row: &[String; N]| {
+        let cells: String = row.iter().zip(widths).map(|(cell, width)| format!("  {cell:width$}")).collect();
+        format!("{}\n", cells.trim_end())
+    };
+    rows.iter().map(line).collect()
+}
+
+/// `text` without the control characters by which a name in a file could command the terminal.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    let commands = |letter: char| letter.is_control() && letter != '\n';
+    if text.contains(commands) { text.replace(commands, "\u{fffd}").into() } else { text.into() }
+}
