@@ -51,6 +51,11 @@ impl Setup {
         let objective = self.objective(self.horizon_for(policy))?;
         let exact = self.expand(objective)?;
         let evaluation = exact.evaluate(policy)?;
+        if let Some(silent) = silent_player(policy).filter(|_| evaluation.left_out() > 0) {
+            let end = if silent == Player::Two { "lower" } else { "upper" };
+            self.monitor
+                .warn(format!("the policy has no rows for {silent}, so only `{end}` tells how good it is"));
+        }
         let value = self
             .options
             .exploitability
@@ -123,7 +128,7 @@ impl Setup {
         if self.game.environment.judge().is_none() {
             return Some("the game has no model");
         }
-        self.options.no_gap.then_some("it was not asked for")
+        self.options.no_gap.then_some("`no-gap` leaves the model alone")
     }
 
     fn horizon_for(&self, policy: &dyn Policy) -> Option<usize> {
@@ -135,4 +140,11 @@ impl Setup {
         };
         self.options.horizon.or_else(|| open.then(own)?)
     }
+}
+
+/// The player that a table says nothing of, if it speaks for the other, as after online play.
+fn silent_player(policy: &dyn Policy) -> Option<Player> {
+    let mut players = policy.table()?.iter().map(|entry| entry.2);
+    let first = players.next()?;
+    players.all(|player| player == first).then_some(first.other())
 }

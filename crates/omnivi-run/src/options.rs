@@ -104,7 +104,6 @@ impl Options {
                 self.player.is_some() && !online,
                 "`player` needs an `opponent`; in self-play the learner is both players",
             ),
-            (self.track && self.no_gap, "`track` needs the model, which `no-gap` leaves alone"),
         ];
         if let Some((_, rule)) = rules.into_iter().find(|rule| rule.0) {
             return Err(Error::Invalid(rule.into()));

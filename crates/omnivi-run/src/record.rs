@@ -47,7 +47,7 @@ pub struct Summary {
     /// The last measurement.
     #[serde(flatten)]
     pub metrics: Metrics,
-    /// The game's exact value.
+    /// The game's exact value, unless solving the game would have cost far more than the run.
     pub value: Option<f64>,
     /// What player 1's policy earns against a best response, exactly.
     pub lower: Option<f64>,

@@ -95,14 +95,15 @@ impl Export {
                 game.name()
             ))
         })?;
-        if let Some(discount) = environment.discount().filter(|&discount| discount < 1.0) {
-            console.warn(format!("a table has no discount; solve it with --discount {discount}"));
-        }
         if !console.wants_json() {
             return console.stream(|out| Ok(write_table(out, &**model, options.horizon)?));
         }
         let mut table = Vec::new();
         write_table(&mut table, &**model, options.horizon)?;
-        console.answer(json!({ "game": game.name(), "table": String::from_utf8_lossy(&table) }), String::new)
+        let content = json!({
+            "game": game.name(), "horizon": options.horizon.or(environment.horizon()),
+            "discount": environment.discount(), "table": String::from_utf8_lossy(&table),
+        });
+        console.answer(content, String::new)
     }
 }

@@ -69,7 +69,7 @@ fn words(stage: (Stage, bool)) -> &'static str {
         (Stage::Playing, _) => "episodes",
         (Stage::Measuring, _) => "measuring the policy",
         (Stage::Sweeping, _) => "runs",
-        (_, true) => "solved",
+        (_, true) => "states",
         (_, false) => "solving",
     }
 }

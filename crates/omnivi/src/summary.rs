@@ -16,13 +16,7 @@ pub(crate) fn line(name: &str, figure: impl Into<String>, meaning: impl Into<Str
 pub(crate) fn of_run(summary: &Summary, run: &Run, folder: Option<&Path>) -> String {
     let (metrics, scale) = (&summary.metrics, scale(run.game()));
     let mut lines = vec![gap(summary, scale)];
-    lines.extend(summary.value.map(|value| {
-        line(
-            "value",
-            figure(settled(value, scale)),
-            exact(&summary.gap_note, "the game's value for player 1"),
-        )
-    }));
+    lines.extend(value(summary, scale));
     lines.extend(metrics.total_gap.map(|total| {
         line("total_gap", figure(total), "the sum of the gaps of the policies that were played")
     }));
@@ -63,6 +57,19 @@ fn gap(summary: &Summary, scale: f64) -> Line {
         None => "what best responses gain against the two policies".into(),
     };
     line("gap", figure(settled(gap, scale)), exact(&summary.gap_note, &meaning))
+}
+
+fn value(summary: &Summary, scale: f64) -> Option<Line> {
+    if let Some(value) = summary.value {
+        let meaning = exact(&summary.gap_note, "the game's value for player 1");
+        return Some(line("value", figure(settled(value, scale)), meaning));
+    }
+    let (lower, upper) = (at_least(summary.lower?), at_most(summary.upper?));
+    Some(line(
+        "value",
+        "none",
+        format!("the game is too large to solve in passing; it is from {lower} to {upper}"),
+    ))
 }
 
 pub(crate) fn no_gap(note: &Option<String>) -> Line {

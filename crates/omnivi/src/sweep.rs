@@ -48,9 +48,10 @@ impl SweepFile {
         });
         console.answer(content, || {
             let runs = counted(table.runs() as u64, "run");
+            let before = if skipped > 0 { format!(" ({skipped} of them earlier)") } else { String::new() };
             let stopped = if pending > 0 { "Stopped; the same command goes on from here.\n" } else { "" };
             format!(
-                "{runs}: {finished} finished ({skipped} of them before), {failed} failed\n\n{}\n\
+                "{runs}: {finished} finished{before}, {failed} failed\n\n{}\n\
                  {stopped}Saved in {}: results.csv, metrics.csv, report.html.",
                 medians(&table),
                 self.out.display()

@@ -2,17 +2,20 @@
 
 use std::sync::{Arc, OnceLock};
 
-use omnivi_env::{Player, Policy};
-use omnivi_exact::{Exact, Solution};
+use omnivi_env::{Model, Player, Policy};
+use omnivi_exact::{Exact, Objective, Solution};
+use omnivi_learn::Task;
 use omnivi_matrix::AnySolver;
 
 use super::arena::Rival;
+use super::cost::Cost;
 use crate::{Error, Result};
 
 /// The expanded game, and its solution once that has been needed. Clones share both.
 #[derive(Clone)]
 pub(super) struct Judge {
     pub(super) exact: Exact,
+    pub(super) cost: Cost,
     solution: Arc<OnceLock<Solution>>,
 }
 
@@ -25,8 +28,10 @@ pub(super) struct Assessment {
 }
 
 impl Judge {
-    pub(super) fn new(exact: Exact) -> Self {
-        Self { exact, solution: Arc::default() }
+    /// Expands `model`, the game's own or its stand-in.
+    pub(super) fn new(model: &Arc<dyn Model>, task: &Task) -> omnivi_exact::Result<Self> {
+        let exact = Exact::new(model.clone(), Objective::steps(task.horizon()))?;
+        Ok(Self { cost: Cost::of_model(&exact, &**task.game())?, exact, solution: Arc::default() })
     }
 
     /// By the exact simplex, whichever solver the learner has.
@@ -38,8 +43,19 @@ impl Judge {
         Ok(self.solution.get_or_init(|| solution))
     }
 
-    pub(super) fn value(&self) -> Result<f64> {
+    fn value(&self) -> Result<f64> {
         Ok(self.solution()?.value())
+    }
+
+    /// The game's value, unless finding it would take too much memory, or time beside a run of `episodes`.
+    pub(super) fn value_if_at_hand(&self, episodes: u64, horizon: usize) -> Result<Option<f64>> {
+        if self.solution.get().is_none() && !self.cost.allows_solving(episodes, horizon) {
+            return Ok(None);
+        }
+        match self.value() {
+            Err(Error::Exact(omnivi_exact::Error::TooLarge { .. })) => Ok(None),
+            value => value.map(Some),
+        }
     }
 
     pub(super) fn assess(&self, policy: &dyn Policy, side: Option<Player>) -> Result<Assessment> {

@@ -1,6 +1,7 @@
 //! A learning run: the loop, its budget, and when it measures and saves.
 
 mod arena;
+mod cost;
 mod judge;
 mod opponent;
 mod pace;
@@ -17,6 +18,7 @@ use omnivi_learn::Task;
 use omnivi_learn::bound::certify;
 
 pub(crate) use self::arena::Arena;
+use self::cost::Cost;
 use self::judge::Judge;
 pub(crate) use self::pace::Pace;
 pub(crate) use self::resume::Resumed;
@@ -49,14 +51,14 @@ impl Run {
         while !self.is_over() && !self.monitor.is_cancelled() {
             let (played, budget) = (self.arena.episodes, self.options.learner.episodes);
             let point = schedule::next_point(played, self.options.points.unwrap_or(3));
-            let check = self.options.learner.until_bound.map_or(u64::MAX, |_| schedule::next_check(played));
+            let check = self.next_check(played);
             let end = budget.min(point).min(check).min(played.saturating_add(pace.batch()));
             self.arena.play_until(end, &self.monitor)?;
 
             if self.arena.episodes == check {
                 self.check_bound()?;
             }
-            if self.arena.episodes == point {
+            if self.arena.episodes == point && self.is_worth_measuring() {
                 if self.is_over() {
                     return self.conclude(true);
                 }
@@ -147,6 +149,22 @@ impl Run {
         }
     }
 
+    fn is_worth_measuring(&self) -> bool {
+        let horizon = self.task.horizon();
+        let met = || self.arena.learner.experience().visits().into_iter().map(|(state, _)| state);
+        let cost = match &self.judge {
+            Ok(judge) => judge.cost,
+            Err(_) => Cost::of_states(&**self.task.game(), met(), horizon),
+        };
+        self.options.points.is_some() || cost.allows_point(self.arena.episodes, horizon)
+    }
+
+    fn next_check(&self, played: u64) -> u64 {
+        // With continuous states a look goes through all the samples again, so there are few.
+        let fineness = if self.task.game().info().continuous { 1 } else { 4 };
+        self.options.learner.until_bound.map_or(u64::MAX, |_| schedule::next_check(played, fineness))
+    }
+
     fn check_bound(&mut self) -> Result<()> {
         /// The explorer's own interval is cheap and close to the bound, so a wide one settles it.
         const PREVIEW_SLACK: f64 = 1.5;
@@ -170,7 +188,9 @@ impl Run {
         }
         let policy = self.policy()?;
         let mut summary = self.measure(&*policy)?;
-        summary.value = self.judge.as_ref().ok().map(Judge::value).transpose()?;
+        if let Ok(judge) = &self.judge {
+            summary.value = judge.value_if_at_hand(self.arena.episodes, self.task.horizon())?;
+        }
         if due {
             self.curve.push(summary.metrics);
             self.checkpoint()?;

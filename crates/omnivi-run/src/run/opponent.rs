@@ -29,9 +29,7 @@ impl Setup {
     ) -> Result<Box<dyn Opponent>> {
         let judge = || {
             judge.as_ref().map_err(|reason| {
-                Error::Invalid(format!(
-                    "the opponent `{name}` needs the model, which is not at hand: {reason}"
-                ))
+                Error::Invalid(format!("the opponent `{name}` needs the model, but {reason}"))
             })
         };
         Ok(match name {

@@ -13,9 +13,9 @@ pub(super) fn next_point(played: u64, points: u32) -> u64 {
     all.find(|&point| point > played).unwrap_or(u64::MAX)
 }
 
-/// The first look at the bound after `played` episodes. Looks are 3% to 6% apart.
-pub(super) fn next_check(played: u64) -> u64 {
-    let stride = 1 << (played.max(256).ilog2() - 4);
+/// The first look at the bound after `played` episodes, with 2^`fineness` looks for each doubling.
+pub(super) fn next_check(played: u64, fineness: u32) -> u64 {
+    let stride = 1 << (played.max(256).ilog2() - fineness);
     (played / stride + 1).saturating_mul(stride)
 }
 
@@ -36,10 +36,11 @@ mod tests {
 
     #[test]
     fn a_stop_between_two_points_does_not_move_the_next() {
-        let (points, checks) = (first(30, |played| next_point(played, 7)), first(150, next_check));
+        let (points, checks) =
+            (first(30, |played| next_point(played, 7)), first(150, |played| next_check(played, 4)));
         for played in 0..20_000 {
             assert_eq!(Some(&next_point(played, 7)), points.iter().find(|&&point| point > played));
-            assert_eq!(Some(&next_check(played)), checks.iter().find(|&&check| check > played));
+            assert_eq!(Some(&next_check(played, 4)), checks.iter().find(|&&check| check > played));
         }
     }
 }

@@ -1,6 +1,5 @@
 //! From a setup to a run.
 
-use omnivi_exact::{Exact, Objective};
 use omnivi_learn::{Task, learner};
 
 use super::judge::{Judge, Tracker};
@@ -22,13 +21,16 @@ impl Setup {
         }
         let task = self.learning_task(online)?;
         let learner = learner(task.clone(), &self.options.learner, self.solver()?)?;
-        let judge = self.expand_for(task.horizon())?;
+        if let Some((path, existing)) = self.out.as_ref().filter(|out| out.0.is_dir()) {
+            // A folder that will be refused is refused before the long work.
+            Folder::create(path, *existing, &self.sources)?;
+        }
+        let judge = self.expand_for(&task)?;
 
         let mut arena = Arena::new(self.game.environment.simulator()?, learner, self.options.seed);
         arena.rival = self.rival(&judge)?;
         if self.options.track {
-            let no_model =
-                |reason| Error::Invalid(format!("`track` needs the model, which is not at hand: {reason}"));
+            let no_model = |reason| Error::Invalid(format!("`track` needs the model, but {reason}"));
             arena.tracker = Some(Tracker::new(judge.clone().map_err(no_model)?));
         }
 
@@ -98,13 +100,13 @@ impl Setup {
     }
 
     /// The judge, or why there is none. It ignores cancelling, since a cancelled run is still measured.
-    fn expand_for(&self, horizon: usize) -> Result<Result<Judge, String>> {
+    fn expand_for(&self, task: &Task) -> Result<Result<Judge, String>> {
         let (None, Some(model)) = (self.reason_for_no_gap(), self.game.environment.judge()) else {
             return Ok(Err(self.reason_for_no_gap().unwrap_or_default().into()));
         };
         self.monitor.progress(Stage::Expanding, 0, None, None);
-        match Exact::new(model.clone(), Objective::steps(horizon)) {
-            Ok(exact) => Ok(Ok(Judge::new(exact))),
+        match Judge::new(model, task) {
+            Ok(judge) => Ok(Ok(judge)),
             Err(error @ omnivi_exact::Error::TooLarge { .. }) => Ok(Err(error.to_string())),
             Err(error) => Err(error.into()),
         }

@@ -1,0 +1,74 @@
+//! What measuring costs beside playing. It is counted, not timed, so that a run repeats exactly.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use omnivi_env::{Game, Player, Policy, State, UniformPolicy};
+use omnivi_exact::Exact;
+
+/// Solving a state's matrix game costs about one step of play, and one more for this many cells.
+const CELLS_A_STEP: u64 = 8;
+/// Up to this many steps, some hundredths of a second, a measurement is always taken.
+const SLIGHT: u64 = 20_000;
+/// Up to this many, about a second, it is still taken once in each tenfold, so that there is a curve.
+const BEARABLE: u64 = 1_000_000;
+/// Any other has to come after this many times its own cost in play.
+const PLAY_TO_MEASURE: u64 = 4;
+
+/// The cost of one measurement, in steps of play.
+#[derive(Clone, Copy)]
+pub(super) struct Cost(u64);
+
+impl Cost {
+    /// By one pass over the model, which also shows whether later passes will fit in memory.
+    pub(super) fn of_model(exact: &Exact, game: &dyn Game) -> omnivi_exact::Result<Self> {
+        let census = Census { game, cells: AtomicU64::new(0) };
+        exact.evaluate(&census)?;
+        Ok(Self(census.cells.into_inner() / CELLS_A_STEP))
+    }
+
+    /// Without a model, the policy and the bound are computed for each step in the states that were met.
+    pub(super) fn of_states(game: &dyn Game, states: impl Iterator<Item = u64>, horizon: usize) -> Self {
+        let cells: u64 = states.map(|state| cells(game, &State::Finite(state))).sum();
+        Self(cells.saturating_mul(horizon as u64) / CELLS_A_STEP)
+    }
+
+    /// Whether the point after `episodes` of `horizon` steps is worth measuring.
+    pub(super) fn allows_point(self, episodes: u64, horizon: usize) -> bool {
+        let tenfold = episodes == 10u64.pow(episodes.ilog10());
+        self.0 <= if tenfold { BEARABLE } else { SLIGHT } || self.is_earned(episodes, horizon)
+    }
+
+    /// Whether solving the game, only to tell its value, is worth it after `episodes`.
+    pub(super) fn allows_solving(self, episodes: u64, horizon: usize) -> bool {
+        self.0 <= BEARABLE || self.is_earned(episodes, horizon)
+    }
+
+    fn is_earned(self, episodes: u64, horizon: usize) -> bool {
+        episodes.saturating_mul(horizon as u64) / PLAY_TO_MEASURE >= self.0
+    }
+}
+
+fn cells(game: &dyn Game, state: &State) -> u64 {
+    CELLS_A_STEP + game.actions(state).joint() as u64
+}
+
+/// Uniform play that counts the cells of each state that it is asked about, at each step.
+struct Census<'a> {
+    game: &'a dyn Game,
+    cells: AtomicU64,
+}
+
+impl Policy for Census<'_> {
+    fn strategy(
+        &self,
+        step: usize,
+        state: &State,
+        player: Player,
+        out: &mut [f64],
+    ) -> omnivi_env::Result<bool> {
+        if player == Player::One || self.game.actions(state).rows == 1 {
+            self.cells.fetch_add(cells(self.game, state), Ordering::Relaxed);
+        }
+        UniformPolicy.strategy(step, state, player, out)
+    }
+}
