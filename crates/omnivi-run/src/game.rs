@@ -3,11 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use omnivi_env::{Environment, Rng};
+use omnivi_env::Environment;
 use omnivi_io::{ReadOptions, read_table};
 
 use crate::Result;
-use crate::files::{Files, Source, sha256};
+use crate::files::{Files, Source};
 
 /// A built-in game, a table from a file, or by `from` your own [`Environment`]. Clones share it.
 #[derive(Clone, Debug)]
@@ -83,38 +83,6 @@ impl LoadedGame {
     pub(crate) fn stand_in_note(&self) -> Option<String> {
         let stands_in = self.environment.model().is_none() && self.environment.judge().is_some();
         stands_in.then(|| "computed on a finite stand-in for the continuous states".into())
-    }
-
-    /// A digest of the file, or else of what the game declares and of a sample of its play.
-    ///
-    /// A simulator of the user's with no model is not played: its episodes may be costly.
-    pub(crate) fn fingerprint(&self, horizon: usize) -> Result<String> {
-        const EPISODES: usize = 20;
-        if let Origin::File(source, _) = &self.origin {
-            return Ok(source.sha256.clone());
-        }
-        let (game, mut rng) = (self.environment.game(), Rng::new(0));
-        let rewards = game.info().rewards;
-        let mut text = format!("{:e} {:e} {}", rewards.low, rewards.high, game.info().continuous);
-        if matches!(self.origin, Origin::Own) && self.environment.model().is_none() {
-            return Ok(sha256(format!("{} {text}", game.info().name).as_bytes()));
-        }
-        let mut simulator = self.environment.simulator()?;
-        for _ in 0..EPISODES {
-            let mut state = simulator.reset(&mut rng)?;
-            for _ in 0..horizon.min(100) {
-                let actions = game.actions(&state);
-                if actions.joint() == 0 {
-                    break;
-                }
-                let transition = simulator.step(actions.at(rng.below(actions.joint())), &mut rng)?;
-                text +=
-                    &format!(" {:?} {} {:.6e}", state.id().unwrap_or(0), actions.joint(), transition.reward);
-                let Some(next) = transition.next.filter(|_| !transition.truncated) else { break };
-                state = next;
-            }
-        }
-        Ok(sha256(text.as_bytes()))
     }
 }
 

@@ -27,6 +27,7 @@ mod evaluate;
 #[doc(hidden)]
 pub mod figures;
 mod files;
+mod fingerprint;
 mod folder;
 mod game;
 mod manifest;

@@ -1,5 +1,6 @@
 //! Watching and stopping long work.
 
+use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -129,4 +130,10 @@ pub fn with_threads<T: Send>(threads: Option<usize>, work: impl FnOnce() -> T + 
     // The work itself runs on one of these, so each has a main thread's stack.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).stack_size(8 << 20).build();
     Ok(pool.map_err(|error| Error::System(format!("cannot start threads: {error}")))?.install(work))
+}
+
+impl fmt::Debug for Monitor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Monitor").field("cancelled", &self.is_cancelled()).finish_non_exhaustive()
+    }
 }

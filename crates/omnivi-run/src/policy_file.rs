@@ -8,17 +8,18 @@ use omnivi_env::{Environment, Features, Model, Player, Policy, State, TablePolic
 use omnivi_io::{Input, PolicyFile, read_policy_file, write_weights};
 use omnivi_learn::{Task, linear_policy};
 
-use crate::{Error, Result, Setup};
+use crate::{Error, Result, Setup, folder};
 
 /// The array of step 0 that tells which features some weights are for. A ready map's name follows it.
 const STAMP: &str = "features";
 
 impl Setup {
-    /// Reads a policy for this game: a table, or the weights of a linear policy.
+    /// Reads a policy for this game: a table, the weights of a linear policy, or the one in a folder of results.
     ///
     /// Weights name the ready map that they were learned with. Other features have to be given again.
     pub fn read_policy(&mut self, path: impl AsRef<Path>) -> Result<Arc<dyn Policy>> {
-        self.parse_policy(Input::open(path)?)
+        let path = path.as_ref();
+        self.parse_policy(Input::open(if path.is_dir() { path.join(folder::POLICY) } else { path.into() })?)
     }
 
     /// [`Setup::read_policy`], for content that is already loaded.

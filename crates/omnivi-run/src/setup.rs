@@ -1,6 +1,7 @@
 //! A game with its options, and whatever the user brings beside them.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -21,6 +22,8 @@ pub struct Setup {
     pub(crate) options: Options,
     pub(crate) monitor: Monitor,
     pub(crate) features: Option<Arc<dyn Features>>,
+    /// The features that the options name, once they have been read: a pipe can be read only once.
+    pub(crate) named: Option<Arc<dyn Features>>,
     pub(crate) opponent: Option<Box<dyn Opponent>>,
     pub(crate) solver: Option<AnySolver>,
     pub(crate) out: Option<(PathBuf, Existing)>,
@@ -46,6 +49,7 @@ impl Setup {
             options,
             monitor,
             features: None,
+            named: None,
             opponent: None,
             solver: None,
             out: None,
@@ -110,10 +114,10 @@ impl Setup {
     /// Self-play for `horizon` steps, with the chosen features.
     pub(crate) fn task(&mut self, horizon: usize) -> Result<Task> {
         let task = Task::new(self.game.environment.game().clone(), horizon)?;
-        if self.features.is_none() {
-            self.features = self.named_features()?;
+        if self.features.is_none() && self.named.is_none() {
+            self.named = self.named_features()?;
         }
-        Ok(match self.features.clone() {
+        Ok(match self.features.clone().or_else(|| self.named.clone()) {
             Some(features) => task.with_features(features),
             None => task,
         })
@@ -163,5 +167,14 @@ impl Setup {
     pub(crate) fn accept<T>(&self, loaded: Loaded<T>) -> T {
         loaded.warnings.iter().for_each(|warning| self.monitor.warn(warning));
         loaded.value
+    }
+}
+
+impl fmt::Debug for Setup {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Setup")
+            .field("game", &self.game.name())
+            .field("options", &self.options)
+            .finish_non_exhaustive()
     }
 }

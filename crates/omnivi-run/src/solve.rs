@@ -11,7 +11,7 @@ use crate::folder::{self, Folder};
 use crate::{Error, Result, Setup};
 
 /// A solved game. Serialised, it is what `omnivi solve --json` prints.
-#[derive(Clone, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Solved {
     /// The game, as it was given.

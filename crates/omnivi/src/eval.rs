@@ -14,7 +14,7 @@ use crate::text::{columns, counted, digits, settled};
 #[derive(Args, Serialize)]
 #[command(allow_negative_numbers = true)]
 pub(crate) struct Eval {
-    /// The policy: a table, or the weights of a linear policy
+    /// The policy: a table, the weights of a linear policy, or a folder of results
     #[arg(long, value_name = "FILE")]
     #[serde(skip)]
     policy: PathBuf,

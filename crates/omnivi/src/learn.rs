@@ -26,6 +26,9 @@ pub(crate) struct Learn {
     /// A file of features, or a ready map that `omnivi games` lists [default: the game's own, or one-hot]
     #[arg(long, value_name = "FILE|MAP")]
     features: Option<String>,
+    // Taken only so that the refusal can say why.
+    #[arg(long, hide = true, value_parser = number)]
+    discount: Option<f64>,
     #[command(flatten)]
     #[serde(skip)]
     out: OutFlags,

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
 use omnivi_run::{Metrics, Progress, Stage};
 
 use crate::text::{at_most, figure};
@@ -77,5 +77,10 @@ fn words(stage: (Stage, bool)) -> &'static str {
 fn latest(metrics: Metrics) -> String {
     let gap = metrics.gap.map(|gap| format!("gap {}", figure(gap)));
     let bound = metrics.bound.map(|bound| format!("bound {}", at_most(bound)));
-    gap.into_iter().chain(bound).collect::<Vec<_>>().join(", ")
+    let figures: Vec<_> = gap.into_iter().chain(bound).collect();
+    if figures.is_empty() {
+        String::new()
+    } else {
+        format!("at {}: {}", HumanCount(metrics.episodes), figures.join(", "))
+    }
 }

@@ -64,7 +64,7 @@ fn value(summary: &Summary, scale: f64) -> Option<Line> {
         let meaning = exact(&summary.gap_note, "the game's value for player 1");
         return Some(line("value", figure(settled(value, scale)), meaning));
     }
-    let (lower, upper) = (at_least(summary.lower?), at_most(summary.upper?));
+    let (lower, upper) = (figure(summary.lower?), figure(summary.upper?));
     Some(line(
         "value",
         "none",
@@ -78,7 +78,7 @@ pub(crate) fn no_gap(note: &Option<String>) -> Line {
 
 /// The meaning of a figure from the model. A note says that the model only stands in for the game.
 pub(crate) fn exact(note: &Option<String>, meaning: &str) -> String {
-    format!("{}: {meaning}", note.as_deref().unwrap_or("exact"))
+    format!("{}: {meaning}", if note.is_some() { "on a finite grid of the states" } else { "exact" })
 }
 
 /// The lines of a bound from samples, which is on one `player`'s policy or else on the pair.

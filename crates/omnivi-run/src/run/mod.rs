@@ -11,11 +11,12 @@ mod schedule;
 mod start;
 mod visited;
 
+use std::fmt;
 use std::sync::Arc;
 
 use omnivi_env::Policy;
-use omnivi_learn::Task;
 use omnivi_learn::bound::certify;
+use omnivi_learn::{Learner, Task};
 
 pub(crate) use self::arena::Arena;
 use self::cost::Cost;
@@ -113,6 +114,11 @@ impl Run {
     /// The learner's answer so far. Online, it speaks for our player.
     pub fn policy(&self) -> Result<Arc<dyn Policy>> {
         Ok(self.arena.learner.policy()?)
+    }
+
+    /// The learner, for what it has seen and what it estimates.
+    pub fn learner(&self) -> &dyn Learner {
+        &*self.arena.learner
     }
 
     /// The episodes played.
@@ -233,5 +239,14 @@ impl Run {
             gap_note: self.judge.as_ref().err().cloned().or_else(|| self.game.stand_in_note()),
             proved,
         })
+    }
+}
+
+impl fmt::Debug for Run {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Run")
+            .field("game", &self.game.name())
+            .field("episodes", &self.episodes())
+            .finish_non_exhaustive()
     }
 }

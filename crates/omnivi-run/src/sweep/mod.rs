@@ -6,6 +6,7 @@ mod spec;
 mod table;
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -170,4 +171,13 @@ fn pack(Cell { game, label, options }: Cell, base: &Path, contents: &mut Content
     // The letter keeps a spreadsheet from reading an id such as 12e345 as a number.
     let id = format!("r{}", &sha256(identity.as_bytes())[..16]);
     (Job { head: Head { id, game, label, options }, files }, unreadable)
+}
+
+impl fmt::Debug for Sweep {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Sweep")
+            .field("folder", &self.folder.path())
+            .field("runs", &self.runs())
+            .finish_non_exhaustive()
+    }
 }

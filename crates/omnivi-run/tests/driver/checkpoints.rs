@@ -9,7 +9,7 @@ use omnivi_run::{Existing, Setup};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
-use crate::{message, setup};
+use crate::{message, policy_file, setup};
 
 const FORMAT_AT: usize = "omnivi checkpoint\n".len();
 
@@ -47,6 +47,40 @@ fn every_cut_and_every_changed_byte_is_refused_as_damage() {
 }
 
 #[test]
+fn a_run_knows_its_game_from_one_that_is_only_a_little_different() {
+    let folder = tempfile::tempdir().unwrap();
+    let pairs = [
+        ("jamming", "jamming:flip=0.7"),
+        ("linear", "linear:seed=1"),
+        ("pig", "pig:coin=true"),
+        ("continuous-linear:nodes=3", "continuous-linear:nodes=3,seed=1"),
+    ];
+    for (game, other) in pairs {
+        saved(game, json!({ "horizon": 4 }), folder.path());
+        assert!(message(Setup::resume_moved(folder.path(), other)).contains("fingerprint"), "{other}");
+        Setup::resume_moved(folder.path(), game).unwrap();
+    }
+}
+
+#[test]
+fn a_run_of_the_paper_preset_goes_on_from_a_checkpoint_as_if_unbroken() {
+    let folder = tempfile::tempdir().unwrap();
+    for game in
+        ["oshi-zumo:coins=4,size=1", "linear:states=5", "continuous-linear:nodes=3,dimension=3,horizon=2"]
+    {
+        let start = || setup(game, json!({ "preset": "paper", "beta": 1, "episodes": 60 }));
+        let mut broken = start().with_out(folder.path(), Existing::Overwrite).learn().unwrap();
+        broken.play_until(7).and_then(|()| broken.record()).unwrap();
+        drop(broken);
+        let mut runs =
+            [Setup::resume(folder.path(), None).unwrap(), start()].map(|setup| setup.learn().unwrap());
+        assert_eq!(runs[0].episodes(), 7);
+        let [resumed, unbroken] = runs.each_mut().map(|run| (run.go().unwrap().curve, policy_file(run)));
+        assert_eq!(resumed, unbroken, "{game}");
+    }
+}
+
+#[test]
 fn a_newer_format_is_refused_as_newer() {
     let folder = tempfile::tempdir().unwrap();
     let mut bytes = saved("inspection", json!({}), folder.path());
@@ -64,6 +98,8 @@ fn a_newer_format_is_refused_as_newer() {
 fn no_content_makes_opening_a_checkpoint_panic() {
     let tries = std::env::var("OMNIVI_FUZZ").map_or(300, |tries| tries.parse().unwrap());
     let runs = [
+        ("continuous-linear:dimension=2,horizon=2", json!({ "no-gap": true })),
+        ("continuous-linear:dimension=2,horizon=2", json!({ "no-gap": true, "preset": "paper" })),
         ("inspection", json!({})),
         ("inspection", json!({ "algorithm": "minimax-q", "opponent": "uniform", "track": true })),
         ("inspection", json!({ "until-bound": 0.1 })),

@@ -150,6 +150,24 @@ fn saved_weights_act_as_the_learner_did() {
 }
 
 #[test]
+fn a_continuous_policy_loads_with_the_features_that_it_names() {
+    let (desk, game) = (Desk::new(), "continuous-linear:nodes=5,horizon=2");
+    let learned = desk.json(&format!("learn {game} --features fourier:order=2 --episodes 100 --out run"));
+    assert!(
+        learned["bound"].is_null() && learned["bound_note"].is_string() && learned["gap_note"].is_string()
+    );
+    assert_near(&desk.json(&format!("eval {game} --policy run"))["gap"], number(&learned["gap"]));
+    // The learner has the game's own features, and its opponent the saved ones.
+    assert!(
+        desk.json(&format!("learn {game} --opponent run/policy.csv --episodes 10 --track"))["regret"]
+            .is_number()
+    );
+
+    let solved = desk.json(&format!("solve {game} --out solved"));
+    assert_near(&desk.json(&format!("eval {game} --policy solved"))["lower"], number(&solved["value"]));
+}
+
+#[test]
 fn matrix_solves_zero_sum_and_general_games() {
     let desk = Desk::new();
     desk.write("a.csv", "2,0\n0,1\n");

@@ -26,6 +26,7 @@ fn summaries_of_runs() {
         "learn patrol.csv --horizon 3 --episodes 1 --algorithm minimax-q --no-gap",
         "learn patrol.csv --horizon 3 --until-bound 0.01 --episodes 100 --out short",
         "eval patrol.csv --policy run/policy.csv --episodes 1000 --delta 0.01",
+        "learn pursuit --features tiles:size=2 --horizon 2 --episodes 5",
         "report run",
     ])));
 }
@@ -58,6 +59,8 @@ fn bad_flags() {
         "learn inspection --delta 1",
         "learn inspection --algorithm dqn",
         "learn inspection --algorithm uniform --beta 1",
+        "learn inspection --discount 0.9",
+        "learn pursuit --until-bound 0.1",
         "learn inspection --player 2",
         "learn inspection --opponent nash --player 3",
         "learn inspection --opponent best",

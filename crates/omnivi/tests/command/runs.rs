@@ -121,6 +121,7 @@ fn an_extended_run_equals_an_unbroken_one() {
         "patrol.csv --horizon 3 --algorithm nash-vi --points 10",
         "lock --algorithm epsilon-greedy",
         "jamming --until-bound 0.01",
+        "continuous-linear:nodes=5,dimension=4,horizon=3",
     ];
     for run in runs {
         desk.json(&format!("learn {run} --episodes 137 --out run --force"));
