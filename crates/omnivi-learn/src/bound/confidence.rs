@@ -9,8 +9,11 @@ use super::rounding;
 use crate::Task;
 use crate::experience::{Cell, END, Tally};
 
-/// δ goes in equal parts to starts, outcomes, next states, mean rewards and a deterministic game.
-const PARTS: f64 = 5.0;
+/// Starts, outcomes, next states and mean rewards each have one part of δ in 8.
+const PARTS: f64 = 8.0;
+
+/// A deterministic game has the other half, as it pays no more than this level.
+const DETERMINISTIC_PARTS: f64 = 4.0;
 
 /// Cell j has 1/(24 j) of a part. Cells are numbered in 32 bits, and Σ 1/j ≤ 1 + 32 ln 2 < 24.
 const HARMONIC: f64 = 24.0;
@@ -71,7 +74,7 @@ impl Confidence {
         let count = cell.count;
         if self.deterministic && has_one_outcome(cell) {
             // Lemma 2, which needs no share for each cell.
-            return Set { count, ball: Ball::spending(self.level, count - 1), mean_reward: None };
+            return Set { count, ball: Ball::spending(self.level - log(DETERMINISTIC_PARTS), count - 1), mean_reward: None };
         }
         let level = self.level + log(HARMONIC * (index + 1) as f64);
         let noisy = cell.edges.iter().any(|edge| edge.reward_varies);

@@ -1,6 +1,6 @@
 //! A bound on the duality gap from samples alone. `docs/bound.md` has the statement and the proof.
 //!
-//! ```ignore
+//! ```
 //! use omnivi_env::{Rng, builtin};
 //! use omnivi_learn::{Settings, Task, bound};
 //!
@@ -35,16 +35,27 @@ use omnivi_env::{Player, Policy, Range};
 use self::attack::Attack;
 pub use self::certificate::{Certificate, Verdict};
 pub use self::explorer::{auditor, explorer};
-use crate::experience::Record;
 use crate::{Error, Experience, Result, Task};
 
 /// Bounds how exploitable `policy` is, from the samples in `experience`, which is of the same `task`.
 ///
 /// With probability 1 − `delta` every certificate of a run is true: however the samples were
 /// collected, however often this is called, and for all policies, those fitted to the samples too.
+/// The bound is never above the width of the range of returns.
+///
+/// # Errors
+/// If `delta` is not between 0 and 1, the samples are of another game, or a strategy of `policy` is
+/// not a distribution over the legal actions.
 pub fn certify(task: &Task, experience: &Experience, policy: &dyn Policy, delta: f64) -> Result<Verdict> {
     let share = share_of(task, delta)?;
-    if is_pooled(experience) && task.game.info().varies_by_step {
+    let (ours, theirs) = (task.game.info(), experience.info());
+    if ours != theirs {
+        return Err(Error::Invalid(format!(
+            "the samples are of `{}`, and the task is of another game, `{}`",
+            theirs.name, ours.name
+        )));
+    }
+    if ours.varies_by_step && experience.tally().is_some_and(|tally| tally.pooled) {
         return Ok(Verdict::unproved("the samples pool the steps, but the game may depend on the step"));
     }
     let counted = match experience.tally() {
@@ -92,13 +103,6 @@ fn interval(
     let mut gain =
         |attacker| most(&mut Attack::new(task, attacker, (task.side != Some(attacker)).then_some(policy)));
     Ok(Range { low: 0.0 - gain(Player::Two)?, high: gain(Player::One)? })
-}
-
-fn is_pooled(experience: &Experience) -> bool {
-    match &experience.record {
-        Record::Finite(tally) => tally.pooled,
-        Record::Continuous(log) => log.pooled,
-    }
 }
 
 /// Covers the rounding error of a sum of `terms` products, or their logarithms, of size `scale`.

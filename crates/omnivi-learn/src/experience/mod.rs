@@ -134,6 +134,11 @@ impl Experience {
         visits
     }
 
+    /// What the game of the samples declares.
+    pub(crate) fn info(&self) -> &omnivi_env::GameInfo {
+        self.game.info()
+    }
+
     #[inline]
     pub(crate) fn position(&self) -> Result<&Position> {
         self.position.as_ref().ok_or_else(no_episode)

@@ -1,14 +1,17 @@
 //! The paper's bound for a linear game, with its constants: optimistic least-squares best responses.
 
 mod design;
+mod samples;
 
 use std::f64::consts::LN_2;
+use std::sync::Arc;
 
 use libm::{exp2, log, log2};
 use omnivi_env::{Features, Policy, Range, State, Weights};
 use rayon::prelude::*;
 
-use self::design::{Design, Designs, dot, numerical};
+use self::design::{Design, dot, numerical};
+use self::samples::Samples;
 use super::attack::{Attack, sign};
 use crate::{Experience, Result, Task};
 
@@ -26,7 +29,7 @@ const PROBES: usize = 64;
 pub(super) struct Regression<'a> {
     features: &'a dyn Features,
     weights: &'a Weights,
-    designs: Designs,
+    samples: Samples<'a>,
     /// ln(1 / the part of δ of one step).
     level: f64,
 }
@@ -34,7 +37,7 @@ pub(super) struct Regression<'a> {
 /// The bound on the gain of a joint action at `step`: wᵀφ + β‖φ‖ in the norm of Λ⁻¹.
 struct Estimate<'a> {
     step: usize,
-    design: &'a Design,
+    design: Arc<Design<'a>>,
     weights: Vec<f64>,
     beta: f64,
 }
@@ -43,7 +46,7 @@ impl<'a> Regression<'a> {
     /// The inner error is the reason that the theorem does not apply.
     pub(super) fn new(
         task: &'a Task,
-        experience: &Experience,
+        experience: &'a Experience,
         policy: &'a dyn Policy,
         delta: f64,
     ) -> Result<Result<Self, &'static str>> {
@@ -55,52 +58,65 @@ impl<'a> Regression<'a> {
         let Some(weights) = policy.weights() else {
             return Ok(Err("the states are continuous, and the policy is not defined by weights"));
         };
-        let designs = Designs::new(task, features, experience)?;
-        Ok(Ok(Self { features, weights, designs, level: log(task.horizon as f64 + 1.0) - log(delta) }))
+        let level = log(task.horizon as f64 + 1.0) - log(delta);
+        Ok(Ok(Self { features, weights, samples: Samples::new(experience), level }))
     }
 
     /// Bounds the attacker's gain in a whole episode.
     pub(super) fn most(&self, attack: &Attack) -> Result<f64> {
-        let mut estimate = None;
-        for step in (1..=attack.task.horizon).rev() {
-            let rewards = attack.task.game.info().rewards;
-            estimate = Some(self.fit(attack, step, rewards, estimate)?);
+        let (task, mut design, mut estimate) = (attack.task, None, None);
+        for step in (1..=task.horizon).rev() {
+            if step == task.horizon || !self.samples.are_pooled() {
+                design = self.design(step)?;
+            }
+            let fit = |design| self.fit(attack, step, design, task.game.info().rewards, estimate.take());
+            estimate = design.clone().map(fit).transpose()?;
+        }
+        if estimate.is_none() {
+            return Ok(attack.ceiling(1));
         }
         // The start is step 0: it has the one feature 1, and no reward.
-        let start = self.fit(attack, 0, Range { low: 0.0, high: 0.0 }, estimate)?;
-        let most = start.weights[0] + start.beta / (start.design.samples + 1.0).sqrt();
-        Ok((most + SLACK * attack.task.returns_from(1).magnitude()).min(attack.ceiling(1)))
+        let design = Arc::new(Design::new(None, self.samples.of_start())?);
+        let start = self.fit(attack, 0, design, Range { low: 0.0, high: 0.0 }, estimate)?;
+        let most = start.weights[0] + start.beta / (start.design.rows.samples + 1.0).sqrt();
+        Ok((most + SLACK * task.returns_from(1).magnitude()).min(attack.ceiling(1)))
     }
 
-    /// Regresses the reward plus the gain from the next step on, which `later` bounds.
+    /// The regression of `step`. With d² samples or fewer, β‖φ‖ is typically above any return.
+    fn design(&self, step: usize) -> Result<Option<Arc<Design<'a>>>> {
+        let (rows, dimension) = (self.samples.of_step(step), self.features.layout().dimension() as f64);
+        let is_worth_it = rows.samples > dimension * dimension;
+        is_worth_it.then(|| Design::new(Some(self.features), rows).map(Arc::new)).transpose()
+    }
+
+    /// Regresses the reward plus the gain from the next step on, which `later` or the ceiling bounds.
     fn fit(
         &self,
         attack: &Attack,
         step: usize,
+        design: Arc<Design<'a>>,
         rewards: Range,
         later: Option<Estimate>,
-    ) -> Result<Estimate<'_>> {
-        let design = self.designs.of(step);
-        let ceiling = attack.ceiling(step + 1);
+    ) -> Result<Estimate<'a>> {
+        let (ceiling, nexts) = (attack.ceiling(step + 1), &design.rows.nexts);
+        let radius = |later| self.radius(attack, step, &design, rewards, later);
         // The ceiling is a bound too, and as it is one fixed function it costs a far smaller radius.
-        let mut beta = self.radius(attack, step, rewards, None);
-        let mut gains = vec![ceiling; design.nexts.len()];
-        if let Some(later) = later.filter(|_| !design.nexts.is_empty()) {
-            let full = self.radius(attack, step, rewards, Some(&later));
-            let probes: Vec<_> =
-                design.nexts.iter().step_by(design.nexts.len().div_ceil(PROBES)).cloned().collect();
-            let mean = self.gains(attack, &later, &probes)?.iter().sum::<f64>() / probes.len() as f64;
+        let (mut beta, mut gains) = (radius(None), vec![ceiling; nexts.len()]);
+        if let Some(later) = later.as_ref().filter(|_| !nexts.is_empty()) {
+            let full = radius(Some(later));
+            let probes: Vec<_> = nexts.iter().step_by(nexts.len().div_ceil(PROBES)).cloned().collect();
+            let mean = self.gains(attack, later, &probes)?.iter().sum::<f64>() / probes.len() as f64;
             if (full - beta) * design.typical_norm() < ceiling - mean {
-                (beta, gains) = (full, self.gains(attack, &later, &design.nexts)?);
+                (beta, gains) = (full, self.gains(attack, later, nexts)?);
             }
         }
-        Ok(Estimate { step, design, weights: design.regress(sign(attack.attacker), &gains)?, beta })
+        Ok(Estimate { step, weights: design.regress(sign(attack.attacker), &gains)?, design, beta })
     }
 
     /// Lemma 5: the β of `step`, for the value function of `later` or else for the ceiling.
-    fn radius(&self, attack: &Attack, step: usize, rewards: Range, later: Option<&Estimate>) -> f64 {
-        let (design, returns) = (self.designs.of(step), attack.task.returns_from(step + 1));
-        let (spread, root) = (rewards.width() + returns.width(), design.samples.sqrt());
+    fn radius(&self, attack: &Attack, step: usize, design: &Design, rewards: Range, later: Option<&Estimate>) -> f64 {
+        let returns = attack.task.returns_from(step + 1);
+        let (spread, root) = (rewards.width() + returns.width(), design.rows.samples.sqrt());
         let (mut length, mut error) = (2.0 * LN_2, 0.0);
         if let Some(later) = later {
             let layout = self.features.layout();
@@ -116,7 +132,7 @@ impl<'a> Regression<'a> {
             error = grid * dimension + SLACK * returns.magnitude();
         }
         let noise = spread / 2.0 * (2.0 * (self.level + length) + design.gram.log_det()).sqrt();
-        let ridge = (design.dimension() as f64).sqrt() * (rewards.magnitude() + returns.magnitude());
+        let ridge = design.dimension().sqrt() * (rewards.magnitude() + returns.magnitude());
         noise + 2.0 * error * root + ridge
     }
 
@@ -145,7 +161,7 @@ impl<'a> Regression<'a> {
         vectors.resize(actions.joint() * size, 0.0);
         forms.resize(actions.joint(), 0.0);
         self.features.write_all(state, actions, blocks, vectors)?;
-        design::normalise(self.features, vectors)?;
+        design::normalise(self.features, blocks, vectors)?;
         estimate.design.gram.inverse().mixed_forms(blocks, vectors, forms).map_err(numerical)?;
         let (returns, sign) = (task.returns_from(estimate.step), sign(attack.attacker));
         attack.most(estimate.step, state, actions, |cell| {
