@@ -33,7 +33,7 @@ fn choose(task: Task, settings: &Settings, solver: AnySolver) -> Result<Box<dyn 
     if task.game.info().continuous && task.features.is_none() {
         return Err(Error::Invalid("a game with continuous states needs features".into()));
     }
-    if settings.until_bound.is_some() && !task.game.info().continuous {
+    if settings.until_bound.is_some() && crate::bound::is_best_counted(&task) {
         return crate::bound::explorer(task, settings, solver);
     }
     let exploration = match (algorithm, settings.preset) {

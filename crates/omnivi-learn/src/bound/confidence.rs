@@ -74,7 +74,11 @@ impl Confidence {
         let count = cell.count;
         if self.deterministic && has_one_outcome(cell) {
             // Lemma 2, which needs no share for each cell.
-            return Set { count, ball: Ball::spending(self.level - log(DETERMINISTIC_PARTS), count - 1), mean_reward: None };
+            return Set {
+                count,
+                ball: Ball::spending(self.level - log(DETERMINISTIC_PARTS), count - 1),
+                mean_reward: None,
+            };
         }
         let level = self.level + log(HARMONIC * (index + 1) as f64);
         let noisy = cell.edges.iter().any(|edge| edge.reward_varies);

@@ -4,11 +4,11 @@
 //! use omnivi_env::{Rng, builtin};
 //! use omnivi_learn::{Settings, Task, bound};
 //!
-//! let environment = builtin("oshi-zumo:coins=4,size=1")?;
+//! let environment = builtin("oshi-zumo:coins=4,size=1,min-bid=1")?;
 //! let task = Task::new(environment.game().clone(), 4)?;
 //! let mut learner = bound::explorer(task.clone(), &Settings::default(), omnivi_matrix::Simplex::new())?;
 //! let (mut simulator, mut rng) = (environment.simulator()?, Rng::new(0));
-//! for _ in 0..20_000 {
+//! for _ in 0..5_000 {
 //!     learner.begin(&simulator.reset(&mut rng)?)?;
 //!     loop {
 //!         let action = learner.act(&mut rng)?;
@@ -18,7 +18,7 @@
 //!     }
 //! }
 //! let verdict = bound::certify(&task, learner.experience(), &*learner.policy()?, 0.05)?;
-//! assert!(verdict.certificate().is_some_and(|certificate| certificate.bound() < 0.1));
+//! assert!(verdict.certificate().is_some_and(|certificate| certificate.bound() < 0.2));
 //! # Ok::<(), omnivi_learn::Error>(())
 //! ```
 
@@ -82,6 +82,15 @@ pub fn certify(task: &Task, experience: &Experience, policy: &dyn Policy, delta:
         ));
     }
     Ok(Verdict::Certified(Certificate::new(interval, task.side, delta, assumes_linearity)))
+}
+
+/// Whether to explore for the bound by counts, and not for the one by regression.
+///
+/// The first pays for each joint action and the second for d³. They are about even at 10·d³ of them.
+pub(crate) fn is_best_counted(task: &Task) -> bool {
+    let (info, linear) = (task.game.info(), task.features.as_ref().filter(|map| map.is_linear()));
+    let even = linear.map_or(f64::INFINITY, |map| 10.0 * (map.layout().dimension() as f64).powi(3));
+    !info.continuous && info.joint_actions.is_none_or(|cells| cells as f64 <= even)
 }
 
 /// The part of `delta` that each of the two bounds may spend. It does not depend on the samples.

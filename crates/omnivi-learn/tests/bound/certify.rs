@@ -28,7 +28,11 @@ fn corridor(horizon: usize, low: f64, high: f64) -> Result<Task> {
 }
 
 /// `episodes` of one step each, from `episode`'s start state and transition.
-fn certificate(task: &Task, episodes: u64, mut episode: impl FnMut(u64) -> (u64, Transition)) -> Result<Certificate> {
+fn certificate(
+    task: &Task,
+    episodes: u64,
+    mut episode: impl FnMut(u64) -> (u64, Transition),
+) -> Result<Certificate> {
     let mut experience = Experience::new(task);
     for (start, transition) in (0..episodes).map(&mut episode) {
         experience.begin(&State::Finite(start))?;
@@ -69,6 +73,17 @@ fn ever_new_states_prove_nothing() -> Result {
 }
 
 #[test]
+fn one_surprise_anywhere_ends_the_price_of_a_deterministic_game() -> Result {
+    let task = corridor(1, -1.0, 1.0)?;
+    let surprised = |surprise: f64| {
+        let reward = |k| if k == 0 { surprise } else { 0.0 };
+        certificate(&task, 2000, |k| (k % 2, Transition::new(reward(k), None))).map(|each| each.bound())
+    };
+    assert!(surprised(1e-9)? > 1.5 * surprised(0.0)?);
+    Ok(())
+}
+
+#[test]
 fn a_truncated_episode_is_not_an_ending() -> Result {
     let task = corridor(3, -1.0, 1.0)?;
     let cut = certificate(&task, 1000, |_| (0, Transition::truncated(0.0, State::Finite(1))))?;
@@ -102,7 +117,10 @@ fn the_unit_of_the_rewards_does_not_matter() -> Result {
     for unit in [1e-200, 1e-9, 1e12, 1e200] {
         assert!((bound(unit)? / bound(1.0)? - 1.0).abs() < 1e-9, "{unit}");
     }
-    assert_eq!(ends(certificate(&corridor(2, 0.0, 0.0)?, 9, |_| (0, Transition::new(0.0, None)))?), (0.0, 0.0));
+    assert_eq!(
+        ends(certificate(&corridor(2, 0.0, 0.0)?, 9, |_| (0, Transition::new(0.0, None)))?),
+        (0.0, 0.0)
+    );
     Ok(())
 }
 
@@ -134,6 +152,8 @@ fn bad_arguments_are_named() -> Result {
     for delta in [0.0, 1.0, f64::NAN] {
         assert!(certify(&task, &experience, &policy, delta).unwrap_err().to_string().starts_with("delta is"));
     }
+    let error = certify(&corridor(1, 0.0, 2.0)?, &experience, &policy, 0.05).unwrap_err();
+    assert!(error.to_string().contains("the task is of another game"), "{error}");
     for strategy in [[0.3, 0.3], [1.5, -0.5], [f64::NAN, 1.0]] {
         policy.insert(None, 9, Player::One, &strategy);
         let error = certify(&task, &experience, &policy, 0.05).unwrap_err().to_string();

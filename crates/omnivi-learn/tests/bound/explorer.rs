@@ -8,7 +8,7 @@ use omnivi_learn::{Learner, Settings};
 use omnivi_matrix::Simplex;
 
 use crate::games::noisy;
-use crate::trial::{Arena, Result, exploring};
+use crate::trial::{Arena, Reading, Result, exploring};
 
 const OSHI_ZUMO: &str = "oshi-zumo:coins=10,size=2,min-bid=1";
 
@@ -17,7 +17,7 @@ fn real_games_are_certified() -> Result {
     for game in [OSHI_ZUMO, "goofspiel:cards=5,order=descending", "lock"] {
         let arena = Arena::new(builtin(game)?)?;
         let mut trial = arena.trial(&exploring(), 0)?;
-        trial.play_to(200_000)?;
+        trial.play_to(50_000)?;
         let reading = trial.read(0.05)?;
         assert!(!reading.is_false && reading.certificate.bound() < 0.2, "{game}: {:?}", reading.certificate);
         let preview = trial.learner.interval().unwrap().width();
@@ -32,9 +32,13 @@ fn an_audit_closes_in_on_the_gap() -> Result {
     let optimal: Arc<dyn Policy> = Arc::new(arena.exact.solve(&Simplex::new())?);
     for policy in [optimal, Arc::new(TablePolicy::default())] {
         let mut trial = arena.trial_of(auditor(arena.task.clone(), policy, 0.05)?, 0)?;
-        trial.play_to(100_000)?;
+        trial.play_to(50_000)?;
         let reading = trial.read(0.05)?;
-        assert!(!reading.is_false && reading.certificate.bound() < reading.gap + 0.2, "{:?}", reading.certificate);
+        assert!(
+            !reading.is_false && reading.certificate.bound() < reading.gap + 0.2,
+            "{:?}",
+            reading.certificate
+        );
     }
     Ok(())
 }
@@ -57,7 +61,8 @@ fn online_play_is_sure_of_nearly_the_value() -> Result {
             }
         }
         let policy = learner.policy()?;
-        let certificate = certify(&task, learner.experience(), &*policy, 0.05)?.certificate().unwrap().clone();
+        let certificate =
+            certify(&task, learner.experience(), &*policy, 0.05)?.certificate().unwrap().clone();
         let loss = arena.exact.evaluate(&*policy)?.exploitability(side, value);
         assert!(certificate.lower() <= value && value <= certificate.upper());
         assert!(loss <= certificate.bound() && certificate.bound() < 0.3, "{certificate:?}");
@@ -88,6 +93,22 @@ fn a_restored_run_is_the_unbroken_one() -> Result {
             whole.play_to(3000)?;
             assert!(whole.learner.save()? == broken.learner.save()? && whole.rng == broken.rng);
         }
+    }
+    Ok(())
+}
+
+#[test]
+fn many_linear_states_are_left_to_the_usual_learner() -> Result {
+    for (game, has_weights) in
+        [("linear:dimension=2,states=5", false), ("linear:dimension=2,states=500", true)]
+    {
+        let arena = Arena::new(builtin(game)?)?;
+        let mut trial = arena.trial(&exploring(), 0)?;
+        trial.play_to(100_000)?;
+        let Reading { certificate, is_false, .. } = trial.read(0.05)?;
+        let trivial = arena.task.game().info().return_range(arena.task.horizon()).width();
+        assert!(!is_false && certificate.bound() < trivial / 2.0, "{game}: {certificate:?}");
+        assert_eq!(certificate.assumption().is_some(), has_weights);
     }
     Ok(())
 }

@@ -34,7 +34,8 @@ pub(crate) fn noisy() -> Result<Environment> {
             for (next, share) in [("rough", storm), ("calm", 1.0 - storm)] {
                 for reward in [1.0, -1.0] {
                     let probability = share * (1.0 + reward * mean) / 2.0;
-                    builder.push(Row::new(state, one, two).next(next).reward(reward).probability(probability))?;
+                    builder
+                        .push(Row::new(state, one, two).next(next).reward(reward).probability(probability))?;
                 }
             }
         }

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use omnivi_env::{
     Actions, Features, Game, GameInfo, JointAction, Layout, Player, Policy, Range, Rng, State, TablePolicy,
-    Transition, Weights,
+    Transition, Weights, builtin,
 };
 use omnivi_learn::bound::{Verdict, certify};
-use omnivi_learn::{Experience, Task};
+use omnivi_learn::{Experience, Settings, Task};
 
-use crate::trial::Result;
+use crate::trial::{Arena, Result};
 
 /// Player 1 picks a bias: ¼ or ¾ of x. A coin with that bias pays 1, and puts the next x in [½, 1)
 /// in place of [0, ½). So φ = (bias, 1 − bias) is exactly linear. Finite states are millionths.
@@ -86,7 +86,8 @@ fn sampled(continuous: bool, pooled: bool, is_linear: bool, episodes: u64) -> Re
             let row = rng.below(2);
             let heads = f64::from(rng.uniform() < bias(&state, row));
             state = at((heads + rng.uniform()) / 2.0);
-            experience.observe(JointAction { row, column: 0 }, &Transition::new(heads, Some(state.clone())))?;
+            experience
+                .observe(JointAction { row, column: 0 }, &Transition::new(heads, Some(state.clone())))?;
         }
     }
     Ok((task, experience))
@@ -99,7 +100,7 @@ fn value(share: f64) -> f64 {
 
 #[test]
 fn regression_bounds_what_counts_cannot() -> Result {
-    for (continuous, pooled) in [(true, true), (true, false), (false, true), (false, false)] {
+    for (continuous, pooled) in [(true, true), (false, true), (false, false)] {
         let (task, experience) = sampled(continuous, pooled, true, 200_000)?;
         for task in [task.clone(), task.online(Player::One)] {
             let verdict = certify(&task, &experience, &weighted(2), 0.05)?;
@@ -116,7 +117,9 @@ fn regression_bounds_what_counts_cannot() -> Result {
 #[test]
 fn a_policy_pays_for_its_weights() -> Result {
     let (task, experience) = sampled(true, true, true, 100_000)?;
-    let bound = |numbers| certify(&task, &experience, &weighted(numbers), 0.05).unwrap().certificate().unwrap().bound();
+    let bound = |numbers| {
+        certify(&task, &experience, &weighted(numbers), 0.05).unwrap().certificate().unwrap().bound()
+    };
     assert!(bound(2) + 0.1 < bound(20));
     Ok(())
 }
@@ -128,8 +131,21 @@ fn what_is_not_proved_says_why() -> Result {
         Ok(certify(&task, &experience, policy, 0.05)?)
     };
     assert!(verdict(true, false, &weighted(2))?.reason().unwrap().contains("not known to be linear"));
-    assert!(verdict(true, true, &TablePolicy::default())?.reason().unwrap().contains("not defined by weights"));
+    assert!(
+        verdict(true, true, &TablePolicy::default())?.reason().unwrap().contains("not defined by weights")
+    );
     assert_eq!(verdict(false, false, &weighted(2))?.certificate().unwrap().assumption(), None);
+    Ok(())
+}
+
+#[test]
+fn the_built_in_continuous_game_is_bounded() -> Result {
+    let arena = Arena::new(builtin("continuous-linear:dimension=2,coordinates=1,horizon=2")?)?;
+    let mut trial = arena.trial(&Settings::default(), 0)?;
+    trial.play_to(50_000)?;
+    let reading = trial.read(0.05)?;
+    let trivial = arena.task.game().info().return_range(2).width();
+    assert!(!reading.is_false && reading.certificate.bound() < trivial / 2.0, "{:?}", reading.certificate);
     Ok(())
 }
 

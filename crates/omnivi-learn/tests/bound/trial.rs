@@ -1,6 +1,6 @@
 //! A learner at play, with the exact judge of its certificates. `repro-bound` uses it too.
 
-use omnivi_env::{Environment, Rng, Simulator};
+use omnivi_env::{Environment, Policy, Rng, Simulator};
 use omnivi_exact::{Exact, Objective};
 use omnivi_learn::bound::{Certificate, certify};
 use omnivi_learn::{Learner, Settings, Task};
@@ -34,10 +34,22 @@ pub(crate) struct Reading {
     pub(crate) is_false: bool,
 }
 
+/// What was ever wrong in a run.
+#[derive(Default)]
+pub(crate) struct Failures {
+    /// The bound was under the gap.
+    pub(crate) bound: bool,
+    /// An end of the certificate claimed too much.
+    pub(crate) either_end: bool,
+    /// The learner's own width was under the gap.
+    pub(crate) width: bool,
+    pub(crate) last_bound: f64,
+}
+
 impl Arena {
     /// Self-play at the game's own horizon, with its own features if it has any.
     pub(crate) fn new(environment: Environment) -> Result<Self> {
-        let horizon = environment.horizon().or(environment.game().info().longest).ok_or("no horizon")?;
+        let horizon = environment.horizon().ok_or("no horizon")?;
         let mut task = Task::new(environment.game().clone(), horizon)?;
         if let Some(features) = environment.features() {
             task = task.with_features(features.clone());
@@ -70,25 +82,39 @@ impl Trial<'_> {
         Ok(())
     }
 
+    pub(crate) fn certificate(&self, policy: &dyn Policy, delta: f64) -> Result<Certificate> {
+        let verdict = certify(&self.arena.task, self.learner.experience(), policy, delta)?;
+        Ok(verdict.certificate().ok_or_else(|| format!("{verdict:?}"))?.clone())
+    }
+
     /// Certifies the learner's answer, and judges it.
     pub(crate) fn read(&self, delta: f64) -> Result<Reading> {
         let policy = self.learner.policy()?;
-        let verdict = certify(&self.arena.task, self.learner.experience(), &*policy, delta)?;
-        let certificate = verdict.certificate().ok_or_else(|| format!("{verdict:?}"))?.clone();
-        let truth = self.arena.exact.evaluate(&*policy)?;
+        let (certificate, truth) = (self.certificate(&*policy, delta)?, self.arena.exact.evaluate(&*policy)?);
         let excess = (certificate.lower() - truth.lower()).max(truth.upper() - certificate.upper());
         Ok(Reading { certificate, gap: truth.gap(), is_false: excess > TOLERANCE })
     }
 
-    /// Whether the learner's own width is under `gap`.
-    pub(crate) fn width_is_under(&self, gap: f64) -> bool {
-        self.learner.interval().is_some_and(|interval| interval.width() < gap - TOLERANCE)
+    /// Plays `episodes`, and is judged whenever they have grown by a fifth.
+    pub(crate) fn watch(mut self, delta: f64, episodes: u64) -> Result<Failures> {
+        let mut failures = Failures::default();
+        for episodes in reports(1.2, episodes) {
+            self.play_to(episodes)?;
+            let reading = self.read(delta)?;
+            let is_under = |figure: f64| figure < reading.gap - 2.0 * TOLERANCE;
+            failures.last_bound = reading.certificate.bound();
+            failures.bound |= is_under(failures.last_bound);
+            failures.either_end |= reading.is_false;
+            failures.width |= self.learner.interval().is_some_and(|interval| is_under(interval.width()));
+        }
+        Ok(failures)
     }
 }
 
 /// The episodes at which a run is looked at: each is `growth` times the last, up to `last`.
 pub(crate) fn reports(growth: f64, last: u64) -> impl Iterator<Item = u64> {
-    let next = move |&episodes: &u64| (episodes < last).then(|| last.min((episodes as f64 * growth).ceil() as u64));
+    let next =
+        move |&episodes: &u64| (episodes < last).then(|| last.min((episodes as f64 * growth).ceil() as u64));
     std::iter::successors(Some(1), next)
 }
 

@@ -55,7 +55,8 @@ impl<'a> Design<'a> {
                 counts.clear();
             }
         }
-        for (block, (vectors, counts)) in batches.iter().enumerate().filter(|(_, batch)| !batch.1.is_empty()) {
+        for (block, (vectors, counts)) in batches.iter().enumerate().filter(|(_, batch)| !batch.1.is_empty())
+        {
             gram.add_batch(block, vectors, counts).map_err(numerical)?;
         }
         Ok(Self { features, layout, rows, gram })

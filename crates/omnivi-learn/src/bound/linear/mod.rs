@@ -114,7 +114,14 @@ impl<'a> Regression<'a> {
     }
 
     /// Lemma 5: the β of `step`, for the value function of `later` or else for the ceiling.
-    fn radius(&self, attack: &Attack, step: usize, design: &Design, rewards: Range, later: Option<&Estimate>) -> f64 {
+    fn radius(
+        &self,
+        attack: &Attack,
+        step: usize,
+        design: &Design,
+        rewards: Range,
+        later: Option<&Estimate>,
+    ) -> f64 {
         let returns = attack.task.returns_from(step + 1);
         let (spread, root) = (rewards.width() + returns.width(), design.rows.samples.sqrt());
         let (mut length, mut error) = (2.0 * LN_2, 0.0);

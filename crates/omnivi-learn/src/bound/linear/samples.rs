@@ -20,7 +20,9 @@ impl<'a> Samples<'a> {
             Record::Finite(tally) => {
                 Self::Finite(tally, by_step(&tally.nodes, |node| node.step.max(1) as usize))
             }
-            Record::Continuous(log) => Self::Continuous(&log.starts, by_step(&log.samples, |sample| sample.step)),
+            Record::Continuous(log) => {
+                Self::Continuous(&log.starts, by_step(&log.samples, |sample| sample.step))
+            }
         }
     }
 
@@ -71,7 +73,8 @@ fn by_step<T>(items: &[T], step_of: impl Fn(&T) -> usize) -> Vec<Vec<&T>> {
 fn counted(tally: &Tally, nodes: &[&Node]) -> Rows {
     let (mut rows, mut places) = (Rows::default(), FxHashMap::default());
     for node in nodes {
-        for (action, cell) in node.actions.iter().zip(tally.cells_of(node)).filter(|(_, cell)| cell.count > 0) {
+        for (action, cell) in node.actions.iter().zip(tally.cells_of(node)).filter(|(_, cell)| cell.count > 0)
+        {
             let rewards = cell.edges.iter().map(|edge| edge.reward_sum).sum();
             rows.push(State::Finite(node.state), action, cell.count as f64, rewards);
             for edge in cell.edges.iter().filter(|edge| edge.node != END) {
