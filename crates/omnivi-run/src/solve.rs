@@ -8,6 +8,7 @@ use omnivi_io::{write_policy, write_values};
 use serde::Serialize;
 
 use crate::folder::{self, Folder};
+use crate::game::Origin;
 use crate::{Error, Result, Setup};
 
 /// A solved game. Serialised, it is what `omnivi solve --json` prints.
@@ -72,7 +73,20 @@ impl Setup {
     }
 
     pub(crate) fn objective(&self, horizon: Option<usize>) -> Result<Objective> {
-        Ok(Objective::of(&self.game.environment, horizon, self.options.discount)?)
+        let objective = Objective::of(&self.game.environment, horizon, self.options.discount)?;
+        if let Some(horizon) = horizon.filter(|_| self.options.discount.is_none()) {
+            self.warn_of_unused_discount(horizon);
+        }
+        Ok(objective)
+    }
+
+    /// A built-in game's discount is only a default, but a file's is something that its author said.
+    pub(crate) fn warn_of_unused_discount(&self, horizon: usize) {
+        if let (Origin::File(..), Some(discount)) = (&self.game.origin, self.game.environment.discount()) {
+            self.monitor.warn(format!(
+                "the rewards of {horizon} steps are summed without the file's discount of {discount}"
+            ));
+        }
     }
 
     pub(crate) fn expand(&self, objective: Objective) -> Result<Exact> {

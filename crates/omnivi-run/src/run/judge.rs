@@ -1,15 +1,16 @@
 //! The model's view of a run. The learner never sees any of it.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use omnivi_env::{Model, Player, Policy};
-use omnivi_exact::{Exact, Objective, Solution};
+use omnivi_exact::{Control, Exact, Objective, Solution};
 use omnivi_learn::Task;
 use omnivi_matrix::AnySolver;
 
 use super::arena::Rival;
 use super::cost::Cost;
-use crate::{Error, Result};
+use crate::{Error, Monitor, Result, Stage};
 
 /// The expanded game, and its solution once that has been needed. Clones share both.
 #[derive(Clone)]
@@ -29,9 +30,25 @@ pub(super) struct Assessment {
 
 impl Judge {
     /// Expands `model`, the game's own or its stand-in.
-    pub(super) fn new(model: &Arc<dyn Model>, task: &Task) -> omnivi_exact::Result<Self> {
-        let exact = Exact::new(model.clone(), Objective::steps(task.horizon()))?;
-        Ok(Self { cost: Cost::of_model(&exact, &**task.game())?, exact, solution: Arc::default() })
+    ///
+    /// Only this is watched and can be cancelled, since a run that is cancelled later is still measured.
+    pub(super) fn new(model: &Arc<dyn Model>, task: &Task, monitor: &Monitor) -> omnivi_exact::Result<Self> {
+        let (stop, starting) = (Arc::new(AtomicBool::new(false)), Arc::new(monitor.clone()));
+        let watcher = Arc::downgrade(&starting);
+        let control = Control::new().cancel(stop.clone()).progress({
+            let stop = stop.clone();
+            move |progress| {
+                if let Some(monitor) = watcher.upgrade() {
+                    monitor.progress(Stage::Expanding, progress.done, None, None);
+                    stop.store(monitor.is_cancelled(), Ordering::Relaxed);
+                }
+            }
+        });
+        let exact = Exact::with_control(model.clone(), Objective::steps(task.horizon()), control)?;
+        let cost = Cost::of_model(&exact, &**task.game())?;
+        drop(starting);
+        stop.store(false, Ordering::Relaxed);
+        Ok(Self { exact, cost, solution: Arc::default() })
     }
 
     /// By the exact simplex, whichever solver the learner has.

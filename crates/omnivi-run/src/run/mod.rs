@@ -3,6 +3,7 @@
 mod arena;
 mod cost;
 mod judge;
+mod measure;
 mod opponent;
 mod pace;
 mod resume;
@@ -15,18 +16,14 @@ use std::fmt;
 use std::sync::Arc;
 
 use omnivi_env::Policy;
-use omnivi_learn::bound::certify;
 use omnivi_learn::{Learner, Task};
 
 pub(crate) use self::arena::Arena;
-use self::cost::Cost;
 use self::judge::Judge;
 pub(crate) use self::pace::Pace;
 pub(crate) use self::resume::Resumed;
 use self::save::Store;
-use crate::{
-    Bound, Error, LoadedGame, Metrics, Monitor, Options, Preset, Record, Result, Stage, Status, Summary,
-};
+use crate::{Error, LoadedGame, Metrics, Monitor, Options, Preset, Record, Result, Stage, Status};
 
 /// A run that has begun. It can be stopped, looked at and extended, and none of that changes it.
 pub struct Run {
@@ -153,92 +150,6 @@ impl Run {
             Some(_) => Status::BoundNotMet,
             None => Status::Finished,
         }
-    }
-
-    fn is_worth_measuring(&self) -> bool {
-        let horizon = self.task.horizon();
-        let met = || self.arena.learner.experience().visits().into_iter().map(|(state, _)| state);
-        let cost = match &self.judge {
-            Ok(judge) => judge.cost,
-            Err(_) => Cost::of_states(&**self.task.game(), met(), horizon),
-        };
-        self.options.points.is_some() || cost.allows_point(self.arena.episodes, horizon)
-    }
-
-    fn next_check(&self, played: u64) -> u64 {
-        // With continuous states a look goes through all the samples again, so there are few.
-        let fineness = if self.task.game().info().continuous { 1 } else { 4 };
-        self.options.learner.until_bound.map_or(u64::MAX, |_| schedule::next_check(played, fineness))
-    }
-
-    fn check_bound(&mut self) -> Result<()> {
-        /// The explorer's own interval is cheap and close to the bound, so a wide one settles it.
-        const PREVIEW_SLACK: f64 = 1.5;
-        let (learner, settings) = (&self.arena.learner, &self.options.learner);
-        let target = settings.until_bound.unwrap_or(0.0);
-        let explores = !self.task.game().info().continuous;
-        if !(explores && learner.interval().is_some_and(|interval| interval.width() > PREVIEW_SLACK * target))
-        {
-            let verdict = certify(&self.task, learner.experience(), &*learner.policy()?, settings.delta)?;
-            self.bound_met = verdict.certificate().is_some_and(|certificate| certificate.bound() <= target);
-        }
-        Ok(())
-    }
-
-    /// The last measurement. If it is `due`, it is also the schedule's, and is taken only once.
-    fn conclude(&mut self, due: bool) -> Result<Record> {
-        self.monitor.progress(Stage::Measuring, self.arena.episodes, None, self.curve.last().copied());
-        if !due {
-            // Measuring may take long, and a second signal ends the process at once.
-            self.checkpoint()?;
-        }
-        let policy = self.policy()?;
-        let mut summary = self.measure(&*policy)?;
-        if let Ok(judge) = &self.judge {
-            summary.value = judge.value_if_at_hand(self.arena.episodes, self.task.horizon())?;
-        }
-        if due {
-            self.curve.push(summary.metrics);
-            self.checkpoint()?;
-        }
-        let mut curve = self.curve.clone();
-        curve.pop_if(|last| last.episodes == summary.metrics.episodes);
-        curve.push(summary.metrics);
-        let mut record = Record { summary, curve, states: Vec::new() };
-        self.save_results(&*policy, &mut record)?;
-        Ok(record)
-    }
-
-    fn measure(&self, policy: &dyn Policy) -> Result<Summary> {
-        let (learner, settings, side) = (&self.arena.learner, &self.options.learner, self.task.side());
-        let (bound, proved) = Bound::of(&certify(&self.task, learner.experience(), policy, settings.delta)?);
-        let exact = self.judge.as_ref().ok().map(|judge| judge.assess(policy, side)).transpose()?;
-        let tracked = self.arena.tracker.as_ref().map(|tracker| tracker.total);
-        let met = bound.zip(settings.until_bound).is_some_and(|(bound, target)| bound <= target);
-        Ok(Summary {
-            game: self.game.name().into(),
-            horizon: self.task.horizon(),
-            algorithm: settings.algorithm,
-            preset: settings.preset,
-            seed: self.options.seed,
-            player: side.map(|side| side.number()),
-            opponent: side.map(|_| self.options.opponent.clone().unwrap_or_else(|| "your own".into())),
-            status: if met { Status::BoundMet } else { self.status() },
-            until_bound: settings.until_bound,
-            metrics: Metrics {
-                episodes: self.arena.episodes,
-                gap: exact.map(|exact| exact.gap),
-                total_gap: tracked.filter(|_| side.is_none()),
-                width: learner.interval().map(|interval| interval.width()),
-                bound,
-                regret: tracked.filter(|_| side.is_some()),
-            },
-            value: None,
-            lower: exact.and_then(|exact| exact.lower),
-            upper: exact.and_then(|exact| exact.upper),
-            gap_note: self.judge.as_ref().err().cloned().or_else(|| self.game.stand_in_note()),
-            proved,
-        })
     }
 }
 

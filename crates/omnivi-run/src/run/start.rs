@@ -8,7 +8,7 @@ use super::{Arena, Run};
 use crate::folder::Folder;
 use crate::game::Origin;
 use crate::manifest::Manifest;
-use crate::{Error, Result, Setup, Stage};
+use crate::{Error, Result, Setup};
 
 impl Setup {
     /// Checks everything and begins a run, or takes up the one of [`Setup::resume`]. [`Run::go`] plays it.
@@ -83,11 +83,7 @@ impl Setup {
     fn learning_task(&mut self, online: bool) -> Result<Task> {
         let horizon = self.horizon()?;
         self.options.horizon = Some(horizon);
-        if let (Origin::File(..), Some(discount)) = (&self.game.origin, self.game.environment.discount()) {
-            self.monitor.warn(format!(
-                "learning sums the rewards of {horizon} steps, without the file's discount of {discount}"
-            ));
-        }
+        self.warn_of_unused_discount(horizon);
         let task = self.task(horizon)?;
         let provable =
             !task.game().info().continuous || task.features().is_some_and(|features| features.is_linear());
@@ -99,13 +95,12 @@ impl Setup {
         Ok(if online { task.online(self.options.side()?) } else { task })
     }
 
-    /// The judge, or why there is none. It ignores cancelling, since a cancelled run is still measured.
+    /// The judge, or why there is none.
     fn expand_for(&self, task: &Task) -> Result<Result<Judge, String>> {
         let (None, Some(model)) = (self.reason_for_no_gap(), self.game.environment.judge()) else {
             return Ok(Err(self.reason_for_no_gap().unwrap_or_default().into()));
         };
-        self.monitor.progress(Stage::Expanding, 0, None, None);
-        match Judge::new(model, task) {
+        match Judge::new(model, task, &self.monitor) {
             Ok(judge) => Ok(Ok(judge)),
             Err(error @ omnivi_exact::Error::TooLarge { .. }) => Ok(Err(error.to_string())),
             Err(error) => Err(error.into()),

@@ -36,9 +36,11 @@ fn a_run_that_is_stopped_and_looked_at_ends_as_one_that_is_not() {
 }
 
 #[test]
-fn cancelled_solving_has_no_result() {
+fn work_that_is_cancelled_before_it_plays_has_no_result() {
     let monitor = Monitor::new().with_cancel(Arc::new(AtomicBool::new(true)));
-    assert!(matches!(setup("soccer", json!({})).with_monitor(monitor).solve(), Err(Error::Cancelled)));
+    let start = || setup("soccer", json!({ "horizon": 5 })).with_monitor(monitor.clone());
+    assert!(matches!(start().solve(), Err(Error::Cancelled)));
+    assert!(matches!(start().learn(), Err(Error::Cancelled)));
 }
 
 #[test]

@@ -254,6 +254,18 @@ fn a_warning_is_on_standard_error_and_in_the_json() {
 }
 
 #[test]
+fn the_discount_of_a_file_is_used_or_its_absence_is_told() {
+    let desk = Desk::new();
+    desk.write("loop.csv", "state,a_p,a_q,u_p,u_q,to_state\ndelta,,,0.5,0.5,\ns,a,b,1,-1,s\n");
+    assert_near(&desk.json("solve loop.csv")["value"], 2.0);
+    for line in ["solve loop.csv --horizon 3", "learn loop.csv --horizon 3 --episodes 5"] {
+        let answer = desk.json(line);
+        assert_near(&answer["value"], 3.0);
+        assert!(answer["warnings"][0].as_str().unwrap().contains("discount of 0.5"), "{answer}");
+    }
+}
+
+#[test]
 fn a_closed_pipe_is_no_failure() {
     let desk = Desk::new();
     for (line, code) in
