@@ -18,6 +18,7 @@ const STEPS: &[Step] = &[
     ("doc", doc),
     ("rust", rust),
     ("python", python::test),
+    ("install", python::installs),
 ];
 
 const RUFF: &str = "ruff==0.17.8";

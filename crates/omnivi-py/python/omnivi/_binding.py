@@ -1,0 +1,112 @@
+"""From whatever stands for a policy to a native policy of one game."""
+
+from __future__ import annotations
+
+import csv
+import inspect
+import io
+import math
+import os
+import re
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from . import _core
+from ._convert import options_json
+from ._errors import FormatError, InputError
+from ._features import Measured, split
+from ._game import Concrete, Shown, as_csv
+from ._names import name_of
+from ._policy import COLUMNS, Policy
+from ._watch import watching
+
+_ARGUMENTS = ("state", "step", "player", "actions")
+
+
+class Bound(NamedTuple):
+    native: _core.Policy
+    calls_python: bool
+
+
+def bind(policy: Any, game: Concrete, features: Measured | str | None = None, **read: object) -> Bound:
+    """`policy` is a `Policy`, a path, rows or a function. Weights in a file need their `features`."""
+    if isinstance(policy, Policy):
+        own = isinstance(policy._features, Measured)
+        if policy._live and policy._live[0] is game:
+            return Bound(policy._live[1], own)
+        if policy._generalises:
+            return Bound(policy._read(game, policy._file()), own)
+        name, content = "the policy", policy._table().to_csv()
+        if not policy._table().strategies:
+            return Bound(_core.Policy(lambda *_: None, True), True)
+    elif isinstance(policy, str | os.PathLike):
+        name, content = os.fspath(policy), Path(policy).read_bytes()
+    elif callable(policy):
+        return Bound(_from_function(policy, game), True)
+    else:
+        name, content = "the policy's rows", as_csv(policy)
+    if game.calls_python and b"probability" in content.partition(b"\n")[0].lower():
+        return Bound(_from_names(name, content, game), True)
+    named, native = split(features, game)
+    with watching(calls_python=native is not None) as watch:
+        plan = _core.Plan(game.native, options_json(features=named, **read), native)
+        return Bound(plan.read_policy(name, content, watch), native is not None)
+
+
+def _from_function(function: Callable[..., Any], game: Concrete) -> _core.Policy:
+    """The function gets those of `_ARGUMENTS` that it names, or else as many as it needs, in order."""
+    parameters = list(inspect.signature(function).parameters.values())
+    needed = [p for p in parameters if p.default is p.empty and p.kind is not p.VAR_KEYWORD]
+    by_name = all(p.name in _ARGUMENTS and p.kind is not p.POSITIONAL_ONLY for p in needed)
+    taken = [p.name for p in parameters if p.name in _ARGUMENTS] if by_name else _ARGUMENTS[: len(needed)]
+
+    def strategy(step: int, shown: Shown, player: int) -> Sequence[float]:
+        state, legal = game.state(shown)
+        actions = legal[player - 1]
+        values = dict(zip(_ARGUMENTS, (state, step, player, actions), strict=True))
+        arguments = {name: values[name] for name in taken}
+        answer = function(**arguments) if by_name else function(*arguments.values())
+        pairs = answer.items() if isinstance(answer, Mapping) else [(answer, 1.0)]
+        return _shares({name_of(action): share for action, share in pairs}, game, step, shown, player)
+
+    return _core.Policy(strategy, "step" not in taken)
+
+
+def _from_names(file: str, content: bytes, game: Concrete) -> _core.Policy:
+    """A table for a simulator, whose states and actions are matched as play meets them."""
+    table: dict[tuple[int | None, str, int], dict[str, float]] = {}
+    reader = csv.DictReader(io.StringIO(content.decode("utf-8-sig", "replace"), newline=""))
+    try:
+        for row in reader:
+            step = int(float(row["step"])) if row.get("step") else None
+            player = {"1": 1, "2": 2}[row["player"]]
+            own = table.setdefault((step, _unescaped(row["state"]), player), {})
+            own[_unescaped(row["action"])] = own.get(_unescaped(row["action"]), 0) + float(row["probability"])
+    except (KeyError, TypeError, ValueError, csv.Error) as error:
+        rule = f"a simulator's policy is plain CSV with the columns {','.join(COLUMNS)}"
+        raise FormatError(f"{file}, line {reader.line_num}: the row cannot be read; {rule}") from error
+
+    def strategy(step: int, shown: Shown, player: int) -> Sequence[float] | None:
+        name = game.native.describe(shown)[0]
+        given = table.get((step, name, player)) or table.get((None, name, player))
+        return None if given is None else _shares(given, game, step, shown, player)
+
+    return _core.Policy(strategy, all(key[0] is None for key in table))
+
+
+def _unescaped(cell: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running a name as a formula."""
+    return re.sub(r"^'(?=['\s]*[=+\-@＝＋－＠])", "", cell)
+
+
+def _shares(given: Mapping[str, float], game: Concrete, step: int, shown: Shown, player: int) -> list[float]:
+    name, names = game.native.describe(shown)
+    legal, total = names[player - 1], math.fsum(given.values())
+    if illegal := [action for action, share in given.items() if share and action not in legal]:
+        fault = f"has no action `{illegal[0]}`, only {', '.join(legal)}"
+    elif not (abs(total - 1) <= 1e-6 and min(given.values()) >= 0):
+        fault = f"is given {dict(given)}, which are not probabilities that sum to 1"
+    else:
+        return [given.get(action, 0.0) / total for action in legal]
+    raise InputError(f"step {step} in state `{name}`: player {player} {fault}")

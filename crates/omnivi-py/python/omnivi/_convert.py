@@ -1,0 +1,116 @@
+"""Checking arguments, and turning them into what the native module takes."""
+
+from __future__ import annotations
+
+import json
+import math
+import numbers
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+Doubles: TypeAlias = NDArray[np.float64]
+Row: TypeAlias = dict[str, Any]
+
+
+def options_json(**options: object) -> str:
+    """Keywords as the driver takes them. It knows their names and types, and checks both."""
+
+    def plain(name: str, value: object) -> object:
+        if isinstance(value, np.generic):
+            value = value.item()
+        if isinstance(value, float) and not math.isfinite(value):
+            raise InputError(f"`{name}` is {value}; it must be a finite number")
+        if isinstance(value, os.PathLike):
+            return path_text(value)
+        if isinstance(value, list | tuple | set):
+            return [plain(name, item) for item in value]
+        if value is None or isinstance(value, str | int | float):
+            return value
+        raise TypeError(f"`{name}` cannot be a {type(value).__name__}")
+
+    return json.dumps({name: plain(name, value) for name, value in options.items()})
+
+
+def path_text(path: PathLike) -> str:
+    """A path object never means something built in, even where it is spelled like it."""
+    text = os.fspath(path)
+    return text if isinstance(path, str) or os.path.dirname(text) else os.path.join(os.curdir, text)
+
+
+def count(name: str, value: Any, least: int = 1) -> int:
+    """A whole number, which may be written as 1e6."""
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (is_number and least <= value < 2**63 and value == int(value)):
+        raise InputError(f"`{name}` is {value!r}; it must be a whole number from {least}")
+    return int(value)
+
+
+def optional_count(name: str, value: Any) -> int | None:
+    return None if value is None else count(name, value)
+
+
+def interval(name: str, value: Any) -> tuple[float, float]:
+    ends = doubles(name, value)
+    if ends.shape != (2,) or not (np.isfinite(ends).all() and ends[0] <= ends[1]):
+        raise InputError(f"`{name}` is {value!r}; it must be (low, high), both finite")
+    return float(ends[0]), float(ends[1])
+
+
+def doubles(name: str, value: object) -> Doubles:
+    """Real numbers in any form as an aligned array in C order, which may be `value` itself."""
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        raise InputError(f"`{name}` has masked entries")
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise InputError(f"`{name}` has rows of different lengths") from error
+    is_real = array.dtype.kind in "biuf" or (array.dtype.kind == "O" and all(map(_is_real, array.flat)))
+    if not is_real:
+        raise InputError(f"`{name}` must hold real numbers, and it holds {array.dtype.name}")
+    array = array.astype(np.float64, order="C", copy=False)
+    return array if array.flags.aligned else array.copy()
+
+
+def _is_real(value: object) -> bool:
+    return hasattr(value, "__float__") and not isinstance(value, str | bytes | complex | np.ndarray)
+
+
+def records(rows: Any) -> list[Mapping[str, Any]]:
+    """The rows of a pandas or polars frame, or of a list of mappings."""
+    if hasattr(rows, "to_dicts"):
+        rows = rows.to_dicts()
+    elif hasattr(rows, "columns"):
+        rows = rows.to_dict("records")
+    listed = list(rows) if isinstance(rows, Iterable) and not isinstance(rows, str) else [rows]
+    if not all(isinstance(row, Mapping) for row in listed):
+        raise TypeError("rows must be a data frame, or mappings from a column's name to its value")
+    return listed
+
+
+def frame(rows: Sequence[Row], columns: Sequence[str] | None = None) -> Any:
+    """`rows` as a pandas DataFrame."""
+    import pandas
+
+    return pandas.DataFrame(rows, columns=columns)
+
+
+def write_whole(path: PathLike, content: bytes) -> None:
+    """Replaces the file all at once, so that a failure leaves the old one."""
+    target = Path(path).resolve()
+    if target.exists() and not target.is_file():
+        target.write_bytes(content)
+        return
+    partial = target.with_name(f"{target.name}.{os.getpid()}.partial")
+    try:
+        partial.write_bytes(content)
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)

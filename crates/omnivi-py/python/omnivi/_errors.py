@@ -1,0 +1,65 @@
+"""The package's exceptions and warnings. The native module raises them by these names."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._run import Run
+
+
+class Error(Exception):
+    """The base of omnivi's own exceptions."""
+
+
+class InputError(Error, ValueError):
+    """A game, a policy or an option breaks a rule. The text names the place and the cause."""
+
+
+class FormatError(InputError):
+    """A table breaks the rules of its format. The text gives lines and columns."""
+
+
+class UnsupportedGameError(InputError):
+    """The game is not two-player and zero-sum with perfect information and finitely many actions."""
+
+
+class TooLargeError(InputError):
+    """The game is too large for exact work."""
+
+
+class SavedRunError(InputError):
+    """A saved run is damaged, from a newer version, or of a file that has changed."""
+
+
+class SolverError(Error, RuntimeError):
+    """A solver could not reach its tolerance."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a run or a sweep, and nothing was lost."""
+
+    result: Any = None
+    """The result so far, or None if a second Ctrl-C came before it was measured."""
+    run: Run | None = None
+    """The run, whose `go` carries on. A sweep carries on when it is called again."""
+
+
+class InputWarning(UserWarning):
+    """Something was repaired, assumed or left out."""
+
+
+def interrupted(text: str, result: object, run: Run | None = None) -> Interrupted:
+    stop = Interrupted(text)
+    stop.result, stop.run = result, run
+    return stop
+
+
+def warn(text: str) -> None:
+    """Warns in the name of the nearest caller outside the package."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("omnivi", "contextlib"):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(text, InputWarning, stacklevel=level)

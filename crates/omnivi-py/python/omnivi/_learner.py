@@ -1,0 +1,138 @@
+"""A learner for a loop of your own."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from . import _core
+from ._convert import count, options_json
+from ._errors import InputError
+from ._features import AnyFeatures, Measured, resolve, split
+from ._game import Legal, Shown
+from ._hosted import Hosted, Source, as_legal
+from ._policy import Policy
+from ._simulator import declare
+
+
+class Learner:
+    """The algorithm of `learn`, one step at a time: `begin`, then `act` and `observe` until that is false.
+
+    `actions` has both players' actions, unless each state comes with its own. With `player`, the
+    learner plays that side against whoever you let choose the other action. The facts are the keywords
+    of `from_simulator`, and the rest are those of `learn`.
+    """
+
+    def __init__(
+        self,
+        *,
+        horizon: int,
+        actions: Any = None,
+        player: int | None = None,
+        features: AnyFeatures = None,
+        seed: int | None = None,
+        algorithm: str | None = None,
+        preset: str | None = None,
+        beta: float | None = None,
+        epsilon: float | None = None,
+        without: Sequence[str] | None = None,
+        episodes: int | None = None,
+        delta: float | None = None,
+        solver: str | None = None,
+        **facts: Any,
+    ) -> None:
+        if player not in (None, 1, 2):
+            raise InputError(f"`player` is {player!r}; it must be 1 or 2")
+        self._horizon, self._player, self._solver = count("horizon", horizon), player, solver
+        self._game = Hosted(
+            declare("your game", None if actions is None else as_legal(actions), facts), Source()
+        )
+        self._given, self._legal = features, self._game.fixed or ((), ())
+        self._options = {
+            "seed": seed,
+            "algorithm": algorithm,
+            "preset": preset,
+            "beta": beta,
+            "epsilon": epsilon,
+            "without": without,
+            "episodes": episodes,
+            "delta": delta,
+            "solver": solver,
+            "player": player,
+        }
+        self._features: Measured | str | None = None
+        # A feature function shows its dimension only in a state, so with one the learner waits for the first.
+        self._made = None if callable(getattr(features, "function", features)) else self._make([])
+
+    def begin(self, state: Any, *, actions: Any = None) -> None:
+        """Starts an episode in `state`. An unfinished one is cut short."""
+        shown = self._enter(state, actions)
+        self._made = self._made or self._make([shown])
+        self._made.begin(shown)
+
+    def act(self) -> Any:
+        """An action for each player, or with `player` only that one's."""
+        row, column = self._native.act()
+        both = self._legal[0][row], self._legal[1][column]
+        return both if self._player is None else both[self._player - 1]
+
+    def observe(
+        self,
+        action1: Any,
+        action2: Any,
+        reward: Any,
+        state: Any = None,
+        terminated: bool = False,
+        truncated: bool = False,
+        *,
+        actions: Any = None,
+    ) -> bool:
+        """Records what was played, and the reward and the state that it brought. Returns whether play goes on."""
+        for player, action in enumerate((action1, action2), 1):
+            if action not in self._legal[player - 1]:
+                raise InputError(f"player {player} has no action {action!r}, only {self._legal[player - 1]}")
+        row, column = self._legal[0].index(action1), self._legal[1].index(action2)
+        paid = self._game.referee.reward(reward)
+        following = None if terminated else self._enter(state, actions, bool(truncated))
+        return self._native.observe(row, column, (paid, following, bool(truncated)))
+
+    @property
+    def policy(self) -> Policy:
+        """The answer so far. Later episodes do not change it."""
+        players = (1, 2) if self._player is None else (self._player,)
+        return Policy(
+            self._game, self._native.policy(), self._horizon, None, players, self._features, self._solver
+        )
+
+    @property
+    def episodes(self) -> int:
+        """The episodes begun."""
+        return self._made.episodes() if self._made else 0
+
+    @property
+    def width(self) -> float | None:
+        """The learner's own upper minus lower value: an estimate, which can be far too small."""
+        return self._native.width()
+
+    def bound(self) -> float | None:
+        """A bound on the gap of `policy` that holds with probability 1 - `delta`, if the samples prove one."""
+        return self._native.bound()
+
+    @property
+    def _native(self) -> _core.Learner:
+        if self._made is None:
+            raise InputError("no episode is in play; call `begin` first")
+        return self._made
+
+    def _enter(self, state: Any, actions: Any, truncated: bool = False) -> Shown:
+        legal: Legal | None = None if actions is None else as_legal(actions)
+        shown = self._game.referee.enter(state, legal, truncated)
+        self._legal = self._game.referee.legal
+        return shown
+
+    def _make(self, sample: list[Shown]) -> _core.Learner:
+        self._features = resolve(self._given, self._game, self._horizon, sample)
+        named, native = split(self._features, self._game)
+        return _core.Learner(
+            self._game.native, self._horizon, options_json(features=named, **self._options), native
+        )

@@ -1,0 +1,100 @@
+"""A policy as plain data, which needs no game."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._convert import Doubles
+from ._errors import InputError
+from ._game import Concrete, Legal
+from ._names import name_of
+
+
+@dataclass
+class Listed:
+    """Strategies by the names of states. Pickles hold these fields, so they are a file format."""
+
+    actions: dict[str, Legal]
+    strategies: dict[tuple[str, int], dict[int | None, list[float]]]
+    """By state and player, then by step, or under None for every step."""
+    labels: Mapping[str, Any]
+    complete: bool
+    """Whether a state that is not here is not of the game."""
+    fixed: Legal | None
+
+    @classmethod
+    def of(
+        cls, game: Concrete, native: _core.Policy, horizon: int | None, players: tuple[int, ...]
+    ) -> Listed:
+        table = cls({}, {}, game.labels[0], game.has_model, game.fixed)
+        names: dict[int, str] = {}
+        shared: dict[Legal, Legal] = {}
+        for number in game.numbers(horizon):
+            names[number], legal = game.named(number)
+            table.actions[names[number]] = legal if game.calls_python else shared.setdefault(legal, legal)
+        for step, number, player, shares in native.listed(game.native, list(names), horizon, players):
+            table.strategies.setdefault((names[number], player), {})[step] = shares
+        return table
+
+    def legal(self, name: str, given: Legal | None) -> Legal:
+        if legal := self.actions.get(name):
+            return legal
+        if self.complete:
+            near = "".join(f"; did you mean `{x}`?" for x in difflib.get_close_matches(name, self.actions, 1))
+            raise InputError(f"the policy's game has no state `{name}`{near}")
+        if legal := given or self.fixed:
+            return legal
+        raise InputError(
+            f"the state `{name}` was never met; give both players' legal `actions=` to play uniformly"
+        )
+
+    def find(self, name: str, step: int | None, player: int) -> list[float] | None:
+        by_step = self.strategies.get((name, player), {})
+        if step is not None:
+            return by_step.get(step) or by_step.get(None)
+        if len(by_step) > 1:
+            raise InputError(f"in `{name}` the policy depends on the step; give `step`, from 1")
+        return next(iter(by_step.values()), None)
+
+    def states(self) -> list[Any]:
+        return [self.labels.get(name, name) for name in self.actions]
+
+    def all_actions(self, player: int) -> list[Any]:
+        found = list({action: None for legal in self.actions.values() for action in legal[player - 1]})
+        return sorted(found) if all(type(action) is int for action in found) else found
+
+    def to_numpy(self, player: int) -> Doubles:
+        columns = {action: column for column, action in enumerate(self.all_actions(player))}
+        steps = max((step or 1 for by_step in self.strategies.values() for step in by_step), default=1)
+        array = np.zeros((steps, len(self.actions), len(columns)))
+        for row, (name, legal) in enumerate(self.actions.items()):
+            own, by_step = [columns[x] for x in legal[player - 1]], self.strategies.get((name, player), {})
+            array[:, row, own] = by_step.get(None, 1 / len(own))
+            for step, shares in by_step.items():
+                if step is not None:
+                    array[step - 1, row, own] = shares
+        return array
+
+    def rows(self) -> Iterator[tuple[int | None, Any, int, Any, float]]:
+        listed = [
+            (step, *key, shares)
+            for key, by_step in self.strategies.items()
+            for step, shares in by_step.items()
+        ]
+        for step, name, player, shares in sorted(listed, key=lambda entry: entry[0] or 0):
+            for action, share in zip(self.actions[name][player - 1], shares, strict=True):
+                if share:
+                    yield step, self.labels.get(name, name), player, action, share
+
+    def to_csv(self) -> bytes:
+        rows = [
+            (step, name_of(x), player, name_of(action), share)
+            for step, x, player, action, share in self.rows()
+        ]
+        return _core.write_policy_rows(rows)

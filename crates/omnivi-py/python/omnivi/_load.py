@@ -1,0 +1,59 @@
+"""From whatever stands for a game to the game."""
+
+from __future__ import annotations
+
+import json
+import os
+from typing import Any
+
+from . import _core
+from ._convert import PathLike, options_json, path_text
+from ._game import Concrete, Game, from_rows, games
+from ._openspiel import from_openspiel
+from ._pettingzoo import from_pettingzoo
+from ._simulator import from_simulator
+from ._watch import watching
+
+
+def load(
+    name_or_path: PathLike,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+) -> Game:
+    """Opens a built-in game such as `pig:goal=20`, or a table in a CSV, TSV or xlsx file."""
+    read = options_json(encoding=encoding, decimal=decimal, sheet=None if sheet is None else str(sheet))
+    with watching() as watch:
+        return opened(_core.Game.open(path_text(name_or_path), read, watch))
+
+
+def opened(native: _core.Game) -> Concrete:
+    """A game that was opened by its name."""
+    head = json.loads(native.info())["name"].partition(":")[0]
+    return (_Builtin if any(game["name"] == head for game in games()) else Concrete)(native)
+
+
+class _Builtin(Concrete):
+    def __reduce__(self) -> tuple[Any, ...]:
+        return load, (self.name,)
+
+
+def as_game(game: Any) -> Game:
+    """`game` itself, or what the fitting function makes of it with its defaults."""
+    if isinstance(game, Game):
+        return game
+    if isinstance(game, str | os.PathLike):
+        return load(game)
+    if hasattr(game, "new_initial_state"):
+        return from_openspiel(game)
+    if hasattr(game, "possible_agents"):
+        return from_pettingzoo(game)
+    if hasattr(game, "columns"):
+        return from_rows(game)
+    if hasattr(game, "reset") and hasattr(game, "step"):
+        return from_simulator(game)
+    raise TypeError(
+        f"a {type(game).__name__} is not a game; give a name, a path, an object with `reset` and `step`, "
+        "or what `load` or a `from_` function returns"
+    )

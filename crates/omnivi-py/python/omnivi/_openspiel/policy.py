@@ -1,0 +1,41 @@
+"""Our policies as OpenSpiel's. Only this module needs OpenSpiel to be imported."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from open_spiel.python import policy as openspiel
+
+from .._errors import InputError
+from . import rules
+
+if TYPE_CHECKING:
+    from .._policy import Policy
+
+
+class Converted(openspiel.Policy):  # type: ignore[misc]
+    """Plays uniformly beyond the horizon, and for a player that the policy does not speak for."""
+
+    def __init__(self, policy: Policy, locator: rules.Locator, game: Any) -> None:
+        own, game = locator.game, locator.game if game is None else game
+        if str(game) != str(own) and not _is_turn_based_form(game, own):
+            raise InputError(f"the policy is for `{own}`, not `{game}`")
+        super().__init__(game, [0, 1])
+        self._policy, self._locator = policy, locator
+
+    def action_probabilities(self, state: Any, player_id: int | None = None) -> dict[int, float]:
+        player = state.current_player() if player_id is None else player_id
+        if player < 0:
+            raise InputError("no single player is to move in this state; give `player_id`")
+        actions, policy = state.legal_actions(player), self._policy
+        step = self._locator(state)[1] or 1
+        if len(actions) <= 1 or player + 1 not in policy.players or step > (policy.horizon or step):
+            return {action: 1 / len(actions) for action in actions}
+        if not policy.knows(state, step, player + 1):
+            return {action: 1 / len(actions) for action in actions}
+        return policy.strategy(state, step, player + 1)
+
+
+def _is_turn_based_form(game: Any, own: Any) -> bool:
+    inner = game.get_parameters().get("game")
+    return isinstance(inner, dict) and inner == {**own.get_parameters(), "name": own.get_type().short_name}

@@ -1,0 +1,204 @@
+"""A policy: asked, listed, saved and pickled."""
+
+from __future__ import annotations
+
+import random
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._convert import Doubles, PathLike, Row, count, frame, options_json, write_whole
+from ._errors import InputError
+from ._features import Measured, split
+from ._game import Concrete
+from ._hosted import as_legal
+from ._listed import Listed
+from ._openspiel import rules
+from ._watch import watching
+
+COLUMNS = ("step", "state", "player", "action", "probability")
+
+
+class Policy:
+    """What one or both players do in each state at each step. Results have one as `.policy`."""
+
+    horizon: int | None
+    """The steps that it was made for, if there is a limit."""
+    discount: float | None
+    """The discount that it was made for, if it was solved."""
+    players: tuple[int, ...]
+    """The players that it speaks for: both, or after online play the learner's."""
+
+    def __init__(
+        self,
+        game: Concrete,
+        native: _core.Policy,
+        horizon: int | None,
+        discount: float | None = None,
+        players: tuple[int, ...] = (1, 2),
+        features: Measured | str | None = None,
+        solver: str | None = None,
+    ) -> None:
+        self.horizon, self.discount, self.players = horizon, discount, players
+        self._live: tuple[Concrete, _core.Policy] | None = (game, native)
+        self._features, self._solver, self._locator = features, solver, game.locator
+        # Only such a policy has something to say of states that are in no table.
+        self._generalises = game.continuous or (features is not None and not game.has_model)
+        self._listed: Listed | None = None
+
+    def strategy(
+        self, state: Any, step: int | None = None, player: int | None = None, *, actions: Any = None
+    ) -> dict[Any, float]:
+        """The probability of each legal action of `player`, 1 or 2, in `state` at `step`, from 1.
+
+        `step` and `player` may be left out where there is no doubt. Where the policy says nothing, play
+        is uniform; `knows` tells. `actions` has both players' legal actions in a state that was never met.
+        """
+        if self._generalises and self._live:
+            game, native = self._live
+            shown = game.locate(state, actions)
+            legal, step = game.named(shown)[1], self._step(state, step)
+            player = self._player(player, legal)
+            if step is None and not native.is_stationary() and self.horizon != 1:
+                raise InputError("the policy depends on the step; give `step`, from 1")
+            shares = native.strategy(game.native, step or 1, shown, player)
+        else:
+            name, table = self._locator(state)[0], self._table()
+            legal = table.legal(name, None if actions is None else as_legal(actions))
+            player = self._player(player, legal)
+            size = len(legal[player - 1])
+            shares = table.find(name, self._step(state, step), player) or [1 / size] * size
+        return dict(zip(legal[player - 1], shares, strict=True))
+
+    def act(
+        self,
+        state: Any,
+        step: int | None = None,
+        player: int | None = None,
+        *,
+        actions: Any = None,
+        rng: Any = None,
+    ) -> Any:
+        """Draws an action from `strategy`, with a NumPy generator or a `random.Random` if one is given."""
+        strategy = self.strategy(state, step, player, actions=actions)
+        left = (rng or random).random()
+        for action, share in strategy.items():
+            if (left := left - share) < 0:
+                return action
+        return max(strategy, key=strategy.__getitem__)
+
+    def knows(self, state: Any, step: int | None = None, player: int | None = None) -> bool:
+        """Whether `strategy` is the policy's own there, and not uniform play for want of one."""
+        if self._generalises:
+            return True
+        name, table = self._locator(state)[0], self._table()
+        if name not in table.actions:
+            return False
+        player = self._player(player, table.actions[name])
+        return len(table.actions[name][player - 1]) == 1 or bool(
+            table.find(name, self._step(state, step), player)
+        )
+
+    @property
+    def states(self) -> list[Any]:
+        """The states, in the order of `to_numpy`."""
+        return self._table().states()
+
+    def actions(self, player: int) -> list[Any]:
+        """All the actions of `player`, in the order of `to_numpy`."""
+        return self._table().all_actions(self._player(player))
+
+    def to_numpy(self, player: int | None = None) -> Doubles:
+        """The probabilities of `player` by `[step - 1, state, action]`, with 0 for an illegal action.
+
+        A policy that is the same at every step has one step.
+        """
+        return self._table().to_numpy(self._player(player))
+
+    def rows(self) -> list[Row]:
+        """The rows of `policy.csv`: `step`, `state`, `player`, `action` and `probability`."""
+        return [dict(zip(COLUMNS, row, strict=True)) for row in self._table().rows()]
+
+    def to_pandas(self) -> Any:
+        """`rows()` as a DataFrame."""
+        return frame(self.rows(), COLUMNS)
+
+    def weights(self) -> dict[tuple[int, str], Doubles]:
+        """The arrays that define a linear policy, by step and name."""
+        arrays = self._live[1].weights() if self._live and self._generalises else None
+        if arrays is None:
+            raise InputError("the policy is a table, and has no weights")
+        return {(step, name): np.array(values) for step, name, values in arrays}
+
+    def save(self, path: PathLike) -> None:
+        """Writes what `policy.csv` holds: the table, or with continuous states the weights."""
+        is_continuous = self._live is not None and self._live[0].continuous
+        write_whole(path, self._file() if is_continuous else self._table().to_csv())
+
+    def to_openspiel(self, game: Any = None) -> Any:
+        """An `open_spiel.python.policy.Policy` for the game that this came from, or for its turn-based form."""
+        if not isinstance(self._locator, rules.Locator):
+            raise InputError("the policy is not of a game from `from_openspiel`")
+        from ._openspiel.policy import Converted
+
+        return Converted(self, self._locator, game)
+
+    def __repr__(self) -> str:
+        who = "both players" if len(self.players) == 2 else f"player {self.players[0]}"
+        return f"<omnivi.Policy for {who}{f', over {self.horizon} steps' if self.horizon else ''}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {"format": 1, "horizon": self.horizon, "discount": self.discount, "players": self.players}
+        if self._generalises and self._live:
+            return state | {"linear": (self._live[0].shell(), self._file(), self._features, self._solver)}
+        return state | {"table": vars(self._table()), "locator": self._locator}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["format"] > 1:
+            raise InputError("the policy was pickled by a newer version of omnivi")
+        self.horizon, self.discount, self.players = state["horizon"], state["discount"], state["players"]
+        self._generalises, self._live, self._listed = "linear" in state, None, None
+        if self._generalises:
+            game, content, self._features, self._solver = state["linear"]
+            self._locator, self._live = game.locator, (game, self._read(game, content))
+        else:
+            self._features, self._solver = None, None
+            self._locator, self._listed = state["locator"], Listed(**state["table"])
+
+    def _read(self, game: Concrete, content: bytes) -> _core.Policy:
+        """The policy's own file, as a policy of `game`."""
+        named, features = split(self._features, game)
+        plan = _core.Plan(game.native, options_json(features=named, solver=self._solver), features)
+        with watching(calls_python=True) as watch:
+            return plan.read_policy("the policy", content, watch)
+
+    def _file(self) -> bytes:
+        assert self._live is not None
+        return self._live[1].file(self._live[0].native, self.horizon, self.players)
+
+    def _table(self) -> Listed:
+        if self._listed is None:
+            assert self._live is not None
+            if self._live[0].continuous:
+                raise InputError("with continuous states a policy is no table; use `strategy` or `weights`")
+            self._listed = Listed.of(*self._live, self.horizon, self.players)
+        return self._listed
+
+    def _step(self, state: Any, step: int | None) -> int | None:
+        step = self._locator(state)[1] if step is None else count("step", step)
+        if step and self.horizon and step > self.horizon:
+            raise InputError(f"the step is {step}, and the policy has {self.horizon}")
+        return step
+
+    def _player(self, player: int | None, legal: Any = None) -> int:
+        if player is None:
+            choosers = [own for own in self.players if legal is None or len(legal[own - 1]) > 1]
+            if len(choosers) > 1:
+                raise InputError("both players have a choice; give `player`, 1 or 2")
+            return choosers[0] if choosers else self.players[0]
+        if player not in self.players:
+            raise InputError(
+                f"`player` is {player!r}; the policy speaks for {' and '.join(map(str, self.players))}"
+            )
+        return int(player)

@@ -1,0 +1,141 @@
+"""Results, whose attributes are the keys of the command's JSON."""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ._convert import Doubles, Row, frame
+from ._policy import Policy
+
+METRICS = ("episodes", "gap", "total_gap", "width", "bound", "regret")
+
+
+class _Result:
+    _HEADLINE: ClassVar[tuple[str, ...]]
+
+    game: str
+    horizon: int | None
+    gap_note: str | None
+    """Why there is no `gap`, or that it is from a finite stand-in for the game."""
+
+    def __init__(self, keys: Row, **more: object) -> None:
+        vars(self).update(keys, _keys=tuple(keys), **more)
+
+    def to_dict(self) -> Row:
+        """What the command prints with `--json`. A list of these makes a DataFrame."""
+        return {key: getattr(self, key) for key in vars(self)["_keys"]}
+
+    def rows(self) -> list[Row]:
+        """`to_dict()` as the only row."""
+        return [self.to_dict()]
+
+    def to_pandas(self) -> Any:
+        """`rows()` as a DataFrame."""
+        return frame(self.rows())
+
+    def __repr__(self) -> str:
+        shown = {key: value for key in ("game", *self._HEADLINE) if (value := getattr(self, key)) is not None}
+        pairs = (f"{key}={x:.6g}" if isinstance(x, float) else f"{key}={x!r}" for key, x in shown.items())
+        return f"{type(self).__name__}({', '.join(pairs)})"
+
+
+class _Judged(_Result):
+    gap: float | None
+    """The exact duality gap of the policies, from the model."""
+    lower: float | None
+    """What player 1's policy earns against a best response, exactly."""
+    upper: float | None
+    """What player 2's policy concedes to a best response, exactly."""
+    value: float | None
+    """The game's exact value."""
+    bound: float | None
+    """A bound on `gap` from samples alone, which holds with probability 1 - `delta`."""
+    delta: float | None
+    bound_lower: float | None
+    """The game's value is at least this, and so is what player 1's policy earns."""
+    bound_upper: float | None
+    """The game's value is at most this, and so is what player 2's policy concedes."""
+    guarantee: float | None
+    """Online, the one of those two that the learner's policy is sure of."""
+    bound_note: str | None
+    """Why there is no `bound`, or what it assumes."""
+
+    def _assume(self, assumption: str | None) -> None:
+        if assumption and self.bound is not None:
+            self.bound_note = f"{self.bound_note}, and" if self.bound_note else "assuming"
+            self.bound_note += f" that {assumption}"
+
+
+class LearnResult(_Judged):
+    """What `learn` found. A figure that was not computed is None."""
+
+    _HEADLINE = ("status", *METRICS)
+
+    policy: Policy
+    episodes: int
+    width: float | None
+    """The learner's own upper minus lower value: an estimate, which can be far too small."""
+    total_gap: float | None
+    """With `track`, the sum of the gaps of the policies that were played."""
+    regret: float | None
+    """Online with `track`, the sum of what the learner earned less than the game's value, in expectation."""
+    status: str
+    """`finished`, `bound-met`, `bound-not-met` or `cancelled`."""
+    algorithm: str
+    preset: str
+    seed: int
+    player: int | None
+    opponent: str | None
+    until_bound: float | None
+    curve: list[Row]
+    """The measurements on the way: the rows of `metrics.csv`."""
+
+    def rows(self) -> list[Row]:
+        """The `curve`."""
+        return [{key: row[key] for key in METRICS} for row in self.curve]
+
+    def to_numpy(self) -> np.ndarray[Any, Any]:
+        """The `curve` as a structured array, with NaN for None."""
+        fields = [(key, np.int64 if key == "episodes" else np.float64) for key in METRICS]
+        return np.array(
+            [tuple(np.nan if x is None else x for x in row.values()) for row in self.rows()], fields
+        )
+
+
+class SolveResult(_Result):
+    """What `solve` found."""
+
+    _HEADLINE = ("value", "gap", "states")
+
+    policy: Policy
+    value: float
+    """Player 1's value from the start."""
+    gap: float
+    """The duality gap of the policies."""
+    states: int
+    discount: float
+    values: dict[Any, float]
+    """Each state's value, with the whole horizon left."""
+
+    def rows(self) -> list[Row]:
+        """The rows of `values.csv`."""
+        return [{"state": state, "value": value} for state, value in self.values.items()]
+
+    def to_numpy(self) -> Doubles:
+        """The `values`, in their order."""
+        return np.fromiter(self.values.values(), np.float64)
+
+
+class EvaluateResult(_Judged):
+    """What `evaluate` found. A figure that was not computed is None."""
+
+    _HEADLINE = ("lower", "upper", "gap", "episodes", "bound")
+
+    discount: float
+    left_out: int | None
+    """The number of states that the policy left out, and that were played uniformly."""
+    exploitability: list[float] | None
+    """Each player's part of the gap."""
+    episodes: int | None

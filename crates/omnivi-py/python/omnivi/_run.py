@@ -1,0 +1,257 @@
+"""Learning: a run, and the functions that start and resume one."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import math
+import os
+import tomllib
+from collections.abc import Callable, Sequence
+from datetime import timedelta
+from pathlib import Path
+from typing import Any, Self, TypedDict, Unpack
+
+from . import _core
+from ._binding import bind
+from ._convert import PathLike, optional_count, options_json
+from ._errors import InputError, interrupted
+from ._features import AnyFeatures, Measured, resolve, split
+from ._game import Concrete
+from ._hosted import Hosted
+from ._load import as_game, opened
+from ._policy import Policy
+from ._results import LearnResult
+from ._watch import Show, watching
+
+_JOURNAL = "states.jsonl"
+_OPPONENTS = ("best-response", "nash", "uniform")
+
+
+class Options(TypedDict, total=False):
+    """The flags of `omnivi learn`."""
+
+    episodes: int | float | None
+    horizon: int | None
+    seed: int | None
+    algorithm: str | None
+    preset: str | None
+    beta: float | None
+    epsilon: float | None
+    without: Sequence[str] | None
+    player: int | None
+    delta: float | None
+    until_bound: float | None
+    track: bool
+    no_gap: bool
+    points: int | None
+    solver: str | None
+    encoding: str | None
+    decimal: str | None
+
+
+def learn(
+    game: Any,
+    *,
+    features: AnyFeatures = None,
+    opponent: Any = None,
+    out: PathLike | None = None,
+    force: bool = False,
+    checkpoint_every: float | None = None,
+    threads: int | None = None,
+    progress: Show = None,
+    **options: Unpack[Options],
+) -> LearnResult:
+    """Learns a game from samples of its play: `learn(game, episodes=10_000, horizon=10, seed=0)`.
+
+    The keywords are the flags of `omnivi learn`. `features` may also be a function, and `opponent`
+    anything that `evaluate` takes as a policy; without one, the learner is both players.
+    Ctrl-C raises `Interrupted`, which has the result so far and the run.
+    """
+    with Run(
+        game,
+        features=features,
+        opponent=opponent,
+        out=out,
+        force=force,
+        checkpoint_every=checkpoint_every,
+        threads=threads,
+        progress=progress,
+        **options,
+    ) as run:
+        return run.go()
+
+
+def resume(
+    out: PathLike,
+    *,
+    episodes: int | None = None,
+    game: Any = None,
+    features: AnyFeatures = None,
+    opponent: Any = None,
+    checkpoint_every: float | None = None,
+    threads: int | None = None,
+    progress: Show = None,
+) -> LearnResult:
+    """Carries on the run saved in `out`, to a new total of `episodes` if that is given.
+
+    A game, features or an opponent that came from Python have to be given again.
+    """
+    saved = _saved_options(Path(out))
+    if game is None:
+        with watching() as watch:
+            game = opened(_core.Plan.saved(out, watch))
+    run = Run.__new__(Run)
+    run._prepare(game, saved.get("horizon"), features, opponent, out, checkpoint_every, threads, progress)
+    run._plan = _core.Plan(run._game.native, "{}", run._native_features, run._opponent)
+    with run:
+        return run.go(episodes)
+
+
+class Run:
+    """A run that can be stopped, looked at and extended. None of that changes what it learns.
+
+    It takes the arguments of `learn`. With `out` it holds that folder until it is closed.
+    """
+
+    _native: _core.Run | None
+    _features: Measured | str | None
+    _native_features: _core.Features | None
+
+    def __init__(
+        self,
+        game: Any,
+        *,
+        features: AnyFeatures = None,
+        opponent: Any = None,
+        out: PathLike | None = None,
+        force: bool = False,
+        checkpoint_every: float | None = None,
+        threads: int | None = None,
+        progress: Show = None,
+        **options: Unpack[Options],
+    ) -> None:
+        self._prepare(
+            game, options.get("horizon"), features, opponent, out, checkpoint_every, threads, progress
+        )
+        names = {"features": self._features if isinstance(self._features, str) else None}
+        text = options_json(**options, **names, opponent=None if self._opponent else opponent)
+        folder = None if out is None else (out, force)
+        self._plan = _core.Plan(self._game.native, text, self._native_features, self._opponent, folder)
+        with self._game.playing(), self._watching() as watch:
+            self._native = self._plan.learn(watch)
+            with self._journal():
+                pass
+
+    def go(self, episodes: int | None = None) -> LearnResult:
+        """Plays on to a new total of `episodes`, or else to the end of the budget."""
+        total = optional_count("episodes", episodes)
+        return self._conclude(lambda native, watch: native.go(total, watch))
+
+    def result(self) -> LearnResult:
+        """Measures the run as it stands."""
+        return self._conclude(_core.Run.record)
+
+    @property
+    def episodes(self) -> int:
+        """The episodes played."""
+        state = self._native.state() if self._native else None
+        return state[0] if state else self._played
+
+    def close(self) -> None:
+        """Frees the run's folder, if it has one. `go` takes it up again from its checkpoint."""
+        if self._folder is not None and self._native is not None:
+            self._native.close()
+            self._native = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<omnivi.Run on {self._game.name}, after {self._played} episodes>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        raise TypeError("a Run cannot be pickled; pickle its result, or save it with `out=` and use `resume`")
+
+    def _prepare(
+        self,
+        game: Any,
+        horizon: int | None,
+        features: AnyFeatures,
+        opponent: Any,
+        out: PathLike | None,
+        checkpoint_every: float | None,
+        threads: int | None,
+        progress: Show,
+    ) -> None:
+        if checkpoint_every is not None and (out is None or not 0 <= checkpoint_every < math.inf):
+            raise InputError("`checkpoint_every` is a number of seconds, and needs a folder as `out`")
+        horizon = optional_count("horizon", horizon)
+        self._game: Concrete = as_game(game)._at(horizon)
+        self._native = None
+        self._threads, self._progress, self._played = threads, progress, 0
+        self._every = None if checkpoint_every is None else timedelta(seconds=checkpoint_every)
+        self._folder = None if out is None else Path(out).absolute()
+        with self._game.playing():
+            self._features = resolve(features, self._game, horizon)
+        self._native_features = split(self._features, self._game)[1]
+        self._calls_python = self._game.calls_python or self._native_features is not None
+        self._opponent: tuple[_core.Policy, bool] | None = None
+        is_named = isinstance(opponent, str | os.PathLike) and (
+            opponent in _OPPONENTS or not self._game.calls_python
+        )
+        if opponent is not None and not is_named:
+            bound = bind(opponent, self._game, self._features)
+            self._opponent = bound.native, not callable(opponent)
+            self._calls_python |= bound.calls_python
+
+    def _conclude(self, work: Callable[[_core.Run, _core.Watch], tuple[str, _core.Policy]]) -> LearnResult:
+        result = None
+        try:
+            with self._game.playing(), self._watching() as watch:
+                native = self._native or self._reopen(watch)
+                with self._journal():
+                    result = self._result(native, *work(native, watch))
+        except KeyboardInterrupt:
+            where = f" after {result.episodes} episodes" if result else ""
+            text = f"the run stopped{where}; this exception has its `.result`, and `.run.go()` carries on"
+            raise interrupted(text, result, self) from None
+        return result
+
+    def _result(self, native: _core.Run, text: str, policy: _core.Policy) -> LearnResult:
+        record, options = json.loads(text), json.loads((native.state() or (0, "{}"))[1])
+        keys, features = record["summary"], self._features or options.get("features")
+        players = (keys["player"],) if keys["player"] else (1, 2)
+        made = Policy(self._game, policy, keys["horizon"], None, players, features, options.get("solver"))
+        result = LearnResult(keys, policy=made, curve=record["curve"])
+        result._assume(self._game.assumption)
+        self._played = result.episodes
+        return result
+
+    def _reopen(self, watch: _core.Watch) -> _core.Run:
+        assert self._folder is not None
+        # A learner that is restored may ask about its states. Without a run, the driver says so.
+        if isinstance(self._game, Hosted) and not self._game.continuous and _saved_options(self._folder):
+            self._game.read_journal(self._folder / _JOURNAL)
+        self._native = self._plan.resume(self._folder, watch)
+        return self._native
+
+    def _journal(self) -> contextlib.AbstractContextManager[None]:
+        if self._folder is None or not isinstance(self._game, Hosted) or self._game.continuous:
+            return contextlib.nullcontext()
+        return self._game.journal(self._folder / _JOURNAL)
+
+    def _watching(self) -> watching:
+        return watching(self._threads, self._progress, self._calls_python, self._every)
+
+
+def _saved_options(folder: Path) -> dict[str, Any]:
+    """What `run.toml` says, if it can be read. If not, the driver tells why."""
+    try:
+        manifest = tomllib.loads((folder / "run.toml").read_text("utf-8"))
+    except (OSError, ValueError):
+        return {}
+    return dict(manifest.get("options", manifest))

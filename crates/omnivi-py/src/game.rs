@@ -1,0 +1,181 @@
+//! Games: opened by name, read from bytes, built from outcomes, or played in Python.
+
+use omnivi_env::{Conformance, Environment, Model, Player, Row, State, TableBuilder, reachable_states};
+use omnivi_io::{Input, read_table, write_table};
+use omnivi_run::{LoadedGame, Result};
+use pyo3::buffer::PyBuffer;
+use pyo3::prelude::*;
+use serde_json::json;
+
+use crate::catalog::{Catalog, Legal};
+use crate::error::{invalid, raise};
+use crate::hosted::{self, Declared, Shown};
+use crate::plan::options;
+use crate::watch::Watch;
+
+/// A game, with what was repaired or assumed in reading it.
+#[pyclass(frozen, module = "omnivi._core")]
+pub(crate) struct Game {
+    pub(crate) loaded: LoadedGame,
+    warnings: Vec<String>,
+}
+
+#[pymethods]
+impl Game {
+    #[staticmethod]
+    fn open(py: Python<'_>, name: String, read: &str, watch: &Watch) -> PyResult<Self> {
+        let read = options(read)?.read;
+        let loaded = watch.run(py, move |_| LoadedGame::open(&name, &read))?;
+        Ok(Self { warnings: loaded.warnings().to_vec(), loaded })
+    }
+
+    #[staticmethod]
+    fn parse(py: Python<'_>, name: &str, table: &[u8], watch: &Watch) -> PyResult<Self> {
+        let input = Input::new(name, table);
+        let read = watch.run(py, move |_| Ok(read_table(input)?))?;
+        let game = Self::from(Environment::from(read.value.table)).with_defaults(None, read.value.discount);
+        Ok(Self { warnings: read.warnings.iter().map(ToString::to_string).collect(), ..game })
+    }
+
+    #[staticmethod]
+    fn build(
+        py: Python<'_>,
+        name: String,
+        names: Vec<String>,
+        starts: Vec<(usize, f64)>,
+        places: PyBuffer<i64>,
+        numbers: PyBuffer<f64>,
+        watch: &Watch,
+    ) -> PyResult<Self> {
+        let (places, numbers) = (places.to_vec(py)?, numbers.to_vec(py)?);
+        let table = watch.run(py, move |_| {
+            let mut builder = TableBuilder::new(name);
+            let named = |index: i64| names[index as usize].as_str();
+            for (&[step, state, one, two, next], &[probability, reward]) in
+                places.as_chunks().0.iter().zip(numbers.as_chunks().0)
+            {
+                let row =
+                    Row::new(named(state), named(one), named(two)).next((next >= 0).then(|| named(next)));
+                builder.push(
+                    row.probability(probability).reward(reward).step((step > 0).then_some(step as usize)),
+                )?;
+            }
+            starts.into_iter().try_for_each(|(state, share)| builder.start(&names[state], share, 0))?;
+            Ok(builder.build()?)
+        })?;
+        Ok(Environment::from(table).into())
+    }
+
+    #[staticmethod]
+    fn hosted(declared: Declared, catalog: &Catalog, player: Py<PyAny>) -> Self {
+        hosted::environment(declared, catalog.clone(), player).into()
+    }
+
+    fn with_defaults(&self, horizon: Option<usize>, discount: Option<f64>) -> Self {
+        let environment = self.environment().clone();
+        let environment = horizon.into_iter().fold(environment, Environment::with_horizon);
+        discount.into_iter().fold(environment, Environment::with_discount).into()
+    }
+
+    fn info(&self) -> String {
+        let (environment, info) = (self.environment(), self.environment().game().info());
+        let facts = json!({
+            "name": self.loaded.name(),
+            "rewards": [info.rewards.low, info.rewards.high],
+            "horizon": environment.horizon(),
+            "discount": environment.discount(),
+            "turn_based": info.turn_based,
+            "continuous": info.continuous,
+            "has_model": environment.model().is_some(),
+            "warnings": self.warnings,
+        });
+        facts.to_string()
+    }
+
+    fn describe(&self, state: Shown) -> (String, Legal) {
+        let (game, state) = (self.environment().game(), State::from(state));
+        let names = |player| {
+            (0..game.actions(&state).of(player))
+                .map(|action| game.action_name(&state, player, action))
+                .collect()
+        };
+        (game.state_name(&state), [names(Player::One), names(Player::Two)])
+    }
+
+    fn states(&self, py: Python<'_>, horizon: Option<usize>) -> PyResult<Vec<u64>> {
+        let list = || -> Result<_> {
+            let model = self.model()?;
+            Ok(match model.numbered_states() {
+                Some(count) => (0..count).collect(),
+                None => reachable_states(model, horizon)?,
+            })
+        };
+        py.detach(list).map_err(raise)
+    }
+
+    fn sample(&self, py: Python<'_>, episodes: usize, horizon: usize) -> PyResult<Vec<Shown>> {
+        py.detach(|| random_play(self.environment(), episodes, horizon)).map_err(raise)
+    }
+
+    fn check(&self, py: Python<'_>, episodes: usize, horizon: Option<usize>) -> PyResult<usize> {
+        let checks = horizon.into_iter().fold(Conformance::new().episodes(episodes), Conformance::horizon);
+        Ok(py.detach(|| checks.check(self.environment())).map_err(raise)?.steps())
+    }
+
+    fn table(&self, py: Python<'_>, horizon: Option<usize>) -> PyResult<Vec<u8>> {
+        let mut bytes = Vec::new();
+        py.detach(|| -> Result<()> { Ok(write_table(&mut bytes, self.model()?, horizon)?) })
+            .map_err(raise)?;
+        Ok(bytes)
+    }
+}
+
+impl Game {
+    pub(crate) fn environment(&self) -> &Environment {
+        self.loaded.environment()
+    }
+
+    fn model(&self) -> Result<&dyn Model> {
+        let lacking = || invalid(format!("`{}` has no finite model to list", self.loaded.name())).into();
+        self.environment().model().map(|model| &**model).ok_or_else(lacking)
+    }
+}
+
+impl<G: Into<LoadedGame>> From<G> for Game {
+    fn from(game: G) -> Self {
+        Self { loaded: game.into(), warnings: Vec::new() }
+    }
+}
+
+/// The states that uniform play meets.
+fn random_play(environment: &Environment, episodes: usize, horizon: usize) -> Result<Vec<Shown>> {
+    let (mut simulator, mut rng, mut met) = (environment.simulator()?, omnivi_env::Rng::new(0), Vec::new());
+    for _ in 0..episodes {
+        let mut state = simulator.reset(&mut rng)?;
+        for _ in 0..horizon {
+            met.push(Shown::from(&state));
+            let actions = environment.game().actions(&state);
+            let transition = simulator.step(actions.at(rng.below(actions.joint())), &mut rng)?;
+            let Some(next) = transition.next.filter(|_| !transition.truncated) else { break };
+            state = next;
+        }
+    }
+    Ok(met)
+}
+
+/// The built-in games with their parameters, as JSON.
+#[pyfunction]
+pub(crate) fn builtins() -> String {
+    let games = omnivi_env::builtins().iter().map(|game| {
+        let parameters = game.parameters().iter().map(|parameter| {
+            json!({
+                "name": parameter.name(),
+                "summary": parameter.summary(),
+                "default": parameter.default(),
+                "allowed": parameter.allowed(),
+            })
+        });
+        json!({"name": game.name(), "summary": game.summary(), "parameters": parameters.collect::<Vec<_>>()})
+    });
+    json!(games.collect::<Vec<_>>()).to_string()
+}

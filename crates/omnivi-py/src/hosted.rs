@@ -1,0 +1,134 @@
+//! A game whose simulator is written in Python.
+
+use std::sync::Arc;
+
+use omnivi_env::{
+    Actions, Environment, GameInfo, JointAction, Player, Range, Result, Rng, Simulator, State, Transition,
+};
+use pyo3::prelude::*;
+
+use crate::catalog::{Catalog, Legal, counts, name_in};
+use crate::error::carry;
+
+/// What the simulator declares, read from the attributes of a Python object.
+#[derive(FromPyObject)]
+pub(crate) struct Declared {
+    name: String,
+    rewards: (f64, f64),
+    returns: Option<(f64, f64)>,
+    horizon: Option<usize>,
+    longest: Option<usize>,
+    stationary: bool,
+    turn_based: bool,
+    /// The actions in every state, if states are continuous.
+    everywhere: Option<Legal>,
+    bounds: Option<Vec<(f64, f64)>>,
+}
+
+/// The game that `player` plays, through its methods `reset(seed)` and `step(row, column)`.
+pub(crate) fn environment(declared: Declared, catalog: Catalog, player: Py<PyAny>) -> Environment {
+    let range = |(low, high)| Range { low, high };
+    let mut info = GameInfo::new(declared.name, range(declared.rewards));
+    info.returns = declared.returns.map(range);
+    info.longest = declared.longest;
+    info.varies_by_step = !declared.stationary;
+    info.turn_based = declared.turn_based;
+    info.continuous = declared.everywhere.is_some();
+    let game = Arc::new(Hosted { info, catalog, everywhere: declared.everywhere });
+    let player = Arc::new(player);
+    let mut environment = Environment::new(game, move || Ok(Box::new(InPython(player.clone()))));
+    if let Some(horizon) = declared.horizon {
+        environment = environment.with_horizon(horizon);
+    }
+    match declared.bounds {
+        Some(bounds) => environment.with_bounds(&bounds.into_iter().map(range).collect::<Vec<_>>()),
+        None => environment,
+    }
+}
+
+/// A state as Python has it: a number, or a list of coordinates.
+#[derive(FromPyObject, IntoPyObject)]
+pub(crate) enum Shown {
+    Number(u64),
+    Point(Vec<f64>),
+}
+
+impl From<Shown> for State {
+    fn from(shown: Shown) -> Self {
+        match shown {
+            Shown::Number(number) => Self::Finite(number),
+            Shown::Point(point) => Self::Point(point.into()),
+        }
+    }
+}
+
+impl From<&State> for Shown {
+    fn from(state: &State) -> Self {
+        state.id().map_or_else(|| Self::Point(state.point().unwrap_or_default().into()), Self::Number)
+    }
+}
+
+/// A reward, the next state unless the game has ended, and whether the episode was cut short.
+pub(crate) type Step = (f64, Option<Shown>, bool);
+
+pub(crate) fn transition(step: Step) -> Transition {
+    match step {
+        (reward, Some(next), true) => Transition::truncated(reward, next.into()),
+        (reward, next, _) => Transition::new(reward, next.map(Into::into)),
+    }
+}
+
+struct Hosted {
+    info: GameInfo,
+    catalog: Catalog,
+    everywhere: Option<Legal>,
+}
+
+impl omnivi_env::Game for Hosted {
+    fn info(&self) -> &GameInfo {
+        &self.info
+    }
+
+    fn actions(&self, state: &State) -> Actions {
+        let found = match state.id() {
+            Some(number) => self.catalog.actions(number),
+            None => self.everywhere.as_ref().map(counts),
+        };
+        found.unwrap_or(Actions::NONE)
+    }
+
+    fn state_name(&self, state: &State) -> String {
+        match state.id() {
+            Some(number) => self.catalog.state_name(number).unwrap_or_else(|| format!("s{number}")),
+            None => format!("{:?}", state.point().unwrap_or_default()),
+        }
+    }
+
+    fn action_name(&self, state: &State, player: Player, action: usize) -> String {
+        let found = match state.id() {
+            Some(number) => self.catalog.action_name(number, player, action),
+            None => self.everywhere.as_ref().and_then(|legal| name_in(legal, player, action)),
+        };
+        found.unwrap_or_else(|| action.to_string())
+    }
+}
+
+struct InPython(Arc<Py<PyAny>>);
+
+impl Simulator for InPython {
+    fn reset(&mut self, rng: &mut Rng) -> Result<State> {
+        // Every generator that a user may seed takes 31 bits.
+        let seed = rng.below(1 << 31);
+        Python::attach(|py| {
+            self.0.bind(py).call_method1(pyo3::intern!(py, "reset"), (seed,))?.extract::<Shown>()
+        })
+        .map(Into::into)
+        .map_err(carry)
+    }
+
+    fn step(&mut self, JointAction { row, column }: JointAction, _: &mut Rng) -> Result<Transition> {
+        Python::attach(|py| self.0.bind(py).call_method1(pyo3::intern!(py, "step"), (row, column))?.extract())
+            .map(transition)
+            .map_err(carry)
+    }
+}

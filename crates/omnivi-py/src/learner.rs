@@ -1,0 +1,94 @@
+//! A learner that the user's own loop drives, one step at a time.
+
+use std::sync::Mutex;
+
+use omnivi_env::{JointAction, Rng};
+use omnivi_learn::bound::certify;
+use omnivi_learn::{Task, learner};
+use omnivi_matrix::AnySolver;
+use pyo3::prelude::*;
+
+use crate::callbacks::Features;
+use crate::error::raise;
+use crate::game::Game;
+use crate::hosted::{Shown, Step, transition};
+use crate::plan::options;
+use crate::policy::{Policy, side};
+use crate::watch::{alone, lock};
+
+/// The stream that a run gives its learner, so that both act alike from one seed.
+const STREAM: u8 = 1;
+
+/// A learner with its own chance.
+#[pyclass(frozen, module = "omnivi._core")]
+pub(crate) struct Learner {
+    held: Mutex<(Box<dyn omnivi_learn::Learner>, Rng)>,
+    task: Task,
+    delta: f64,
+}
+
+#[pymethods]
+impl Learner {
+    #[new]
+    fn new(game: &Game, horizon: usize, options: &str, features: Option<&Features>) -> PyResult<Self> {
+        let (options, environment) = (self::options(options)?, game.environment());
+        let mut task = Task::new(environment.game().clone(), horizon).map_err(raise)?;
+        let ready =
+            options.features.as_deref().map(|map| environment.feature_map(map)).transpose().map_err(raise)?;
+        if let Some(features) = features.map(|features| features.0.clone()).or(ready) {
+            task = task.with_features(features);
+        }
+        if let Some(player) = options.player {
+            task = task.online(side(player));
+        }
+        let solver = options.solver.as_deref().map_or(Ok(AnySolver::default()), str::parse).map_err(raise)?;
+        let learner = learner(task.clone(), &options.learner, solver).map_err(raise)?;
+        let held = Mutex::new((learner, Rng::stream(options.seed, STREAM)));
+        Ok(Self { held, task, delta: options.learner.delta })
+    }
+
+    fn begin(&self, py: Python<'_>, state: Shown) -> PyResult<()> {
+        self.with(py, |learner, _| learner.begin(&state.into()))
+    }
+
+    fn act(&self, py: Python<'_>) -> PyResult<(usize, usize)> {
+        self.with(py, |learner, rng| learner.act(rng)).map(|action| (action.row, action.column))
+    }
+
+    fn observe(&self, py: Python<'_>, row: usize, column: usize, step: Step) -> PyResult<bool> {
+        self.with(py, |learner, _| learner.observe(JointAction { row, column }, &transition(step)))
+    }
+
+    fn policy(&self, py: Python<'_>) -> PyResult<Policy> {
+        self.with(py, |learner, _| learner.policy()).map(Policy::of)
+    }
+
+    fn episodes(&self, py: Python<'_>) -> PyResult<u64> {
+        self.with(py, |learner, _| Ok(learner.experience().episodes()))
+    }
+
+    fn width(&self, py: Python<'_>) -> PyResult<Option<f64>> {
+        self.with(py, |learner, _| Ok(learner.interval().map(|interval| interval.width())))
+    }
+
+    fn bound(&self, py: Python<'_>) -> PyResult<Option<f64>> {
+        self.with(py, |learner, _| {
+            let verdict = certify(&self.task, learner.experience(), &*learner.policy()?, self.delta)?;
+            Ok(verdict.certificate().map(|certificate| certificate.bound()))
+        })
+    }
+}
+
+impl Learner {
+    fn with<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&mut dyn omnivi_learn::Learner, &mut Rng) -> omnivi_learn::Result<T> + Send,
+    ) -> PyResult<T> {
+        let locked = || {
+            let (learner, rng) = &mut *lock(&self.held);
+            Ok(work(&mut **learner, rng)?)
+        };
+        alone(py, locked).map_err(raise)
+    }
+}

@@ -1,0 +1,39 @@
+//! `omnivi._core`, the native half of the Python package. It only converts.
+//!
+//! It is private to the package. Its interface is `python/omnivi/_core.pyi`, and what users see is
+//! the Python beside that. Options go in and records come out as JSON, as in the command.
+
+mod callbacks;
+mod catalog;
+mod error;
+mod game;
+mod hosted;
+mod learner;
+mod matrix;
+mod plan;
+mod policy;
+mod run;
+mod sweep;
+mod watch;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use crate::{
+        callbacks::Features,
+        catalog::Catalog,
+        game::{Game, builtins},
+        learner::Learner,
+        matrix::{cce, nash},
+        plan::Plan,
+        policy::{Policy, write_policy_rows},
+        run::Run,
+        sweep::{Sweep, run_job},
+        watch::Watch,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

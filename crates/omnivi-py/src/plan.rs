@@ -1,0 +1,127 @@
+//! A game with its options and the user's own parts, from which all work starts.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use omnivi_env::{PolicyOpponent, State};
+use omnivi_io::Input;
+use omnivi_run::{Existing, LoadedGame, Monitor, Options, Setup};
+use pyo3::prelude::*;
+use serde_json::{Map, Value, json};
+
+use crate::callbacks::{Features, OpponentFunction};
+use crate::error::{invalid, raise};
+use crate::game::Game;
+use crate::policy::{Policy, side};
+use crate::run::Run;
+use crate::watch::Watch;
+
+/// A [`Setup`] that can be used more than once.
+#[pyclass(frozen, module = "omnivi._core")]
+#[derive(Clone)]
+pub(crate) struct Plan {
+    game: LoadedGame,
+    options: Options,
+    features: Option<Arc<dyn omnivi_env::Features>>,
+    /// With whether it is a fixed policy, which can be judged.
+    opponent: Option<(Arc<dyn omnivi_env::Policy>, bool)>,
+    out: Option<(PathBuf, bool)>,
+}
+
+#[pymethods]
+impl Plan {
+    #[new]
+    #[pyo3(signature = (game, options, features=None, opponent=None, out=None))]
+    fn new(
+        game: &Game,
+        options: &str,
+        features: Option<&Features>,
+        opponent: Option<(Bound<'_, Policy>, bool)>,
+        out: Option<(PathBuf, bool)>,
+    ) -> PyResult<Self> {
+        Ok(Self {
+            game: game.loaded.clone(),
+            options: self::options(options)?,
+            features: features.map(|features| features.0.clone()),
+            opponent: opponent.map(|(policy, fixed)| (policy.get().inner.clone(), fixed)),
+            out,
+        })
+    }
+
+    fn solve(&self, py: Python<'_>, watch: &Watch) -> PyResult<(String, Policy, Vec<String>, Vec<f64>)> {
+        let plan = self.clone();
+        watch.run(py, move |monitor| {
+            let solved = plan.setup(monitor).solve()?;
+            let name =
+                |state| plan.game.environment().judge().map(|model| model.state_name(&State::Finite(state)));
+            let (names, values) = solved
+                .solution
+                .values()
+                .map(|(state, value)| (name(state).unwrap_or_default(), value))
+                .unzip();
+            Ok((json!(solved).to_string(), Policy::of(solved.policy()), names, values))
+        })
+    }
+
+    fn evaluate(&self, py: Python<'_>, policy: &Policy, audit: bool, watch: &Watch) -> PyResult<String> {
+        let (plan, policy) = (self.clone(), policy.inner.clone());
+        watch.run(py, move |monitor| {
+            let mut setup = plan.setup(monitor);
+            Ok(json!(if audit { setup.audit(policy)? } else { setup.evaluate(&*policy)? }).to_string())
+        })
+    }
+
+    fn read_policy(&self, py: Python<'_>, name: &str, content: &[u8], watch: &Watch) -> PyResult<Policy> {
+        let (plan, input) = (self.clone(), Input::new(name, content));
+        let inner = watch.run(py, move |monitor| plan.setup(monitor).parse_policy(input))?;
+        Ok(Policy { stamped: inner.weights().map(|_| content.into()), inner })
+    }
+
+    fn learn(&self, py: Python<'_>, watch: &Watch) -> PyResult<Run> {
+        let plan = self.clone();
+        watch.run(py, move |monitor| plan.setup(monitor).learn().map(Run::new))
+    }
+
+    fn resume(&self, py: Python<'_>, folder: PathBuf, watch: &Watch) -> PyResult<Run> {
+        let plan = self.clone();
+        watch.run(py, move |monitor| {
+            let setup = Setup::resume(folder, Some(plan.game.clone()))?;
+            plan.with_parts(setup).with_monitor(monitor).learn().map(Run::new)
+        })
+    }
+
+    /// The game that a saved run names.
+    #[staticmethod]
+    fn saved(py: Python<'_>, folder: PathBuf, watch: &Watch) -> PyResult<Game> {
+        watch.run(py, move |_| Ok(Setup::resume(folder, None)?.game().clone().into()))
+    }
+}
+
+impl Plan {
+    fn setup(&self, monitor: Monitor) -> Setup {
+        let setup =
+            self.with_parts(Setup::new(self.game.clone(), self.options.clone())).with_monitor(monitor);
+        match &self.out {
+            Some((folder, true)) => setup.with_out(folder, Existing::Overwrite),
+            Some((folder, false)) => setup.with_out(folder, Existing::Keep),
+            None => setup,
+        }
+    }
+
+    fn with_parts(&self, setup: Setup) -> Setup {
+        let player = side(setup.options().player.unwrap_or(1)).other();
+        let setup = self.features.clone().into_iter().fold(setup, Setup::with_features);
+        match self.opponent.clone() {
+            Some((policy, true)) => setup.with_opponent(Box::new(PolicyOpponent::new(policy, player))),
+            Some((policy, false)) => setup.with_opponent(Box::new(OpponentFunction { policy, player })),
+            None => setup,
+        }
+    }
+}
+
+/// Options from a JSON object of keywords.
+pub(crate) fn options(keywords: &str) -> PyResult<Options> {
+    let pairs: Map<String, Value> = serde_json::from_str(keywords)
+        .map_err(|error| raise(invalid(format!("an option is out of range: {error}"))))?;
+    Options::from_pairs(pairs).map_err(raise)
+}

@@ -1,0 +1,151 @@
+//! Policies: asked, listed and saved.
+
+use std::sync::Arc;
+
+use omnivi_env::{Player, State, reachable_by_step};
+use omnivi_io::{CsvWriter, write_policy, write_weights};
+use omnivi_run::Result;
+use pyo3::prelude::*;
+
+use crate::callbacks::PolicyFunction;
+use crate::error::{invalid, raise};
+use crate::game::Game;
+use crate::hosted::Shown;
+use crate::watch::alone;
+
+/// A policy of any kind.
+#[pyclass(frozen, module = "omnivi._core")]
+pub(crate) struct Policy {
+    pub(crate) inner: Arc<dyn omnivi_env::Policy>,
+    /// Its weights as a run writes them, with the mark of their features.
+    pub(crate) stamped: Option<Vec<u8>>,
+}
+
+/// A step or every step, a state, a player, and the probabilities of their legal actions.
+type Listed = (Option<usize>, u64, u8, Vec<f64>);
+
+#[pymethods]
+impl Policy {
+    #[new]
+    fn new(function: Py<PyAny>, stationary: bool) -> Self {
+        Self::of(Arc::new(PolicyFunction { function, stationary }))
+    }
+
+    fn is_stationary(&self) -> bool {
+        self.inner.is_stationary()
+    }
+
+    fn last_step(&self) -> Option<usize> {
+        match self.inner.table() {
+            // A row for every step sorts first, and such a policy has no last step.
+            Some(table) => table.iter().next()?.0.and(table.iter().last()?.0),
+            None => Some(self.inner.weights()?.steps()),
+        }
+    }
+
+    fn strategy(
+        &self,
+        py: Python<'_>,
+        game: &Game,
+        step: usize,
+        state: Shown,
+        player: u8,
+    ) -> PyResult<Vec<f64>> {
+        alone(py, || Ok(self.ask(game, step, &state.into(), side(player))?.1)).map_err(raise)
+    }
+
+    fn listed(
+        &self,
+        py: Python<'_>,
+        game: &Game,
+        states: Vec<u64>,
+        horizon: Option<usize>,
+        players: Vec<u8>,
+    ) -> PyResult<Vec<Listed>> {
+        alone(py, || self.list(game, &states, horizon, &players)).map_err(raise)
+    }
+
+    fn weights(&self) -> Option<Vec<(usize, &str, &[f64])>> {
+        Some(self.inner.weights()?.iter().collect())
+    }
+
+    fn file(
+        &self,
+        py: Python<'_>,
+        game: &Game,
+        horizon: Option<usize>,
+        players: Vec<u8>,
+    ) -> PyResult<Vec<u8>> {
+        let write = || {
+            let (mut bytes, players) = (Vec::new(), players.into_iter().map(side).collect::<Vec<_>>());
+            match (&self.stamped, self.inner.weights(), game.environment().judge()) {
+                (Some(stamped), ..) => bytes.clone_from(stamped),
+                (None, Some(weights), _) => write_weights(&mut bytes, weights)?,
+                (None, None, Some(model)) => {
+                    write_policy(&mut bytes, &**model, &*self.inner, horizon, &players)?
+                }
+                (None, None, None) => Err(invalid("the policy has no weights, and its game no model"))?,
+            }
+            Ok(bytes)
+        };
+        alone(py, write).map_err(raise)
+    }
+}
+
+impl Policy {
+    pub(crate) fn of(inner: Arc<dyn omnivi_env::Policy>) -> Self {
+        Self { inner, stamped: None }
+    }
+
+    /// Whether the policy says anything here, and how it plays.
+    fn ask(&self, game: &Game, step: usize, state: &State, player: Player) -> Result<(bool, Vec<f64>)> {
+        let mut probabilities = vec![0.0; game.environment().game().actions(state).of(player)];
+        Ok((self.inner.strategy(step, state, player, &mut probabilities)?, probabilities))
+    }
+
+    /// The choices in `states`, or if there is a model in those that can be reached at each step.
+    fn list(
+        &self,
+        game: &Game,
+        states: &[u64],
+        horizon: Option<usize>,
+        players: &[u8],
+    ) -> Result<Vec<Listed>> {
+        let environment = game.environment();
+        let last = horizon.or(environment.game().info().longest).filter(|_| !self.inner.is_stationary());
+        let layers = environment
+            .model()
+            .zip(last)
+            .map(|(model, last)| reachable_by_step(&**model, last))
+            .transpose()?;
+        let mut listed = Vec::new();
+        for step in 1..=layers.as_ref().map_or(last.unwrap_or(1), Vec::len) {
+            for &state in layers.as_ref().map_or(states, |layers| &layers[step - 1]) {
+                for &player in players {
+                    let (said, probabilities) = self.ask(game, step, &State::Finite(state), side(player))?;
+                    if said && probabilities.len() > 1 {
+                        listed.push((last.map(|_| step), state, player, probabilities));
+                    }
+                }
+            }
+        }
+        Ok(listed)
+    }
+}
+
+/// The rows of a policy as the text of `policy.csv`.
+#[pyfunction]
+pub(crate) fn write_policy_rows(rows: Vec<(Option<u64>, String, u64, String, f64)>) -> PyResult<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let mut csv = CsvWriter::new(&mut bytes, &["step", "state", "player", "action", "probability"])?;
+    for (step, state, player, action, probability) in rows {
+        csv.integer(step)?.text(&state)?.integer(player)?.text(&action)?.number(probability)?.end_row()?;
+    }
+    csv.finish()?;
+    Ok(bytes)
+}
+
+/// The player of a number that Python has checked.
+pub(crate) fn side(number: u8) -> Player {
+    if number == 2 { Player::Two } else { Player::One }
+}

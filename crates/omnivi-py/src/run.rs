@@ -1,0 +1,62 @@
+//! A learning run.
+
+use std::sync::{Arc, Mutex};
+
+use omnivi_run::{Error, Monitor, Record, Result};
+use pyo3::prelude::*;
+use serde_json::json;
+
+use crate::policy::Policy;
+use crate::watch::{Watch, lock};
+
+/// A run, until it is closed. Work that a second Ctrl-C left behind holds the lock until it is done.
+#[pyclass(frozen, module = "omnivi._core")]
+pub(crate) struct Run(Arc<Mutex<Option<omnivi_run::Run>>>);
+
+#[pymethods]
+impl Run {
+    fn go(&self, py: Python<'_>, episodes: Option<u64>, watch: &Watch) -> PyResult<(String, Policy)> {
+        self.conclude(py, watch, move |run| {
+            episodes.map(|episodes| run.extend(episodes)).transpose()?;
+            run.go()
+        })
+    }
+
+    fn record(&self, py: Python<'_>, watch: &Watch) -> PyResult<(String, Policy)> {
+        self.conclude(py, watch, omnivi_run::Run::record)
+    }
+
+    fn state(&self, py: Python<'_>) -> Option<(u64, String)> {
+        py.detach(|| lock(&self.0).as_ref().map(|run| (run.episodes(), json!(run.options()).to_string())))
+    }
+
+    fn close(&self, py: Python<'_>) {
+        // If work still holds the run, the folder is freed when that work lets go of it.
+        py.detach(|| self.0.try_lock().map(|mut run| run.take()).is_ok());
+    }
+}
+
+impl Run {
+    pub(crate) fn new(run: omnivi_run::Run) -> Self {
+        Self(Arc::new(Mutex::new(Some(run))))
+    }
+
+    fn conclude(
+        &self,
+        py: Python<'_>,
+        watch: &Watch,
+        work: impl FnOnce(&mut omnivi_run::Run) -> Result<Record> + Send + 'static,
+    ) -> PyResult<(String, Policy)> {
+        let shared = self.0.clone();
+        watch.run(py, move |monitor: Monitor| {
+            let mut held = lock(&shared);
+            let run = held.as_mut().ok_or_else(|| Error::Invalid("the run is closed".into()))?;
+            run.watch(monitor);
+            let (record, mut policy) = (work(run)?, Policy::of(run.policy()?));
+            if run.game().environment().game().info().continuous {
+                run.write_policy(policy.stamped.insert(Vec::new()))?;
+            }
+            Ok((json!(record).to_string(), policy))
+        })
+    }
+}

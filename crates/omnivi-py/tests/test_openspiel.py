@@ -1,0 +1,164 @@
+from typing import Any
+
+import omnivi
+import pyspiel
+import pytest
+from examples import pickled
+from open_spiel.python.algorithms import best_response, exploitability
+
+GOOFSPIEL = "goofspiel(num_cards=4,points_order=descending)"
+OSHI_ZUMO = "oshi_zumo(coins=4,size=1,horizon=3)"
+
+
+def their_interval(game: Any, policy: omnivi.Policy) -> tuple[float, float]:
+    """What each policy is sure of, by OpenSpiel's best responses on the game's tree."""
+    if game.get_type().dynamics.name == "SIMULTANEOUS":
+        game = pyspiel.convert_to_turn_based(game)
+    theirs, root = policy.to_openspiel(game), game.new_initial_state()
+    upper, lost = (best_response.BestResponsePolicy(game, player, theirs).value(root) for player in (0, 1))
+    return -lost, upper
+
+
+@pytest.mark.parametrize("name", [GOOFSPIEL, "goofspiel(num_cards=3)"])
+def test_openspiels_best_response_confirms_our_gap(name: str) -> None:
+    game = pyspiel.load_game(name)
+    ours = omnivi.from_openspiel(game)
+    early, late = (omnivi.learn(ours, episodes=episodes) for episodes in (30, 3000))
+    assert early.gap > 0.1 > late.gap
+    for result in (early, late):
+        assert their_interval(game, pickled(result.policy)) == pytest.approx(
+            (result.lower, result.upper), abs=1e-9
+        )
+    turns = pyspiel.convert_to_turn_based(game)
+    assert exploitability.nash_conv(turns, early.policy.to_openspiel(turns)) == pytest.approx(early.gap)
+
+
+def tree_interval(state: Any, policy: Any, responder: int) -> float:
+    """Player 1's return against a best response, over every history. It names no state."""
+    if state.is_terminal():
+        return state.returns()[0]
+    if state.is_chance_node():
+        return sum(p * tree_interval(state.child(x), policy, responder) for x, p in state.chance_outcomes())
+    best = min if responder else max
+    if state.current_player() == responder:
+        return best(tree_interval(state.child(x), policy, responder) for x in state.legal_actions())
+    shares = {x: p for x, p in policy.action_probabilities(state, 1 - responder).items() if p}
+    if not state.is_simultaneous_node():
+        return sum(p * tree_interval(state.child(x), policy, responder) for x, p in shares.items())
+
+    def after(own: int, other: int) -> float:
+        child = state.clone()
+        child.apply_actions([other, own] if responder else [own, other])
+        return tree_interval(child, policy, responder)
+
+    return best(sum(p * after(own, x) for x, p in shares.items()) for own in state.legal_actions(responder))
+
+
+@pytest.mark.parametrize("name", [OSHI_ZUMO, "pig(winscore=4,diceoutcomes=3,horizon=6)", "matrix_brps"])
+def test_a_move_counter_outside_the_text_counts(name: str) -> None:
+    game = pyspiel.load_game(name)
+    for result in (omnivi.learn(game, episodes=40), omnivi.solve(game)):
+        judged, theirs = omnivi.evaluate(game, result.policy), result.policy.to_openspiel()
+        found = [tree_interval(game.new_initial_state(), theirs, responder) for responder in (1, 0)]
+        assert found == pytest.approx([judged.lower, judged.upper], abs=1e-9)
+
+
+def test_a_long_game_is_listed_as_far_as_it_is_used() -> None:
+    game = omnivi.from_openspiel("pig(winscore=6)")
+    short = pyspiel.load_game("pig(winscore=6,horizon=8)")
+    assert omnivi.solve(game, horizon=8).value == pytest.approx(omnivi.solve(short).value)
+    assert omnivi.solve(pickled(game), horizon=8).value == pytest.approx(
+        omnivi.solve("pig:goal=6", horizon=8).value
+    )
+    with pytest.raises(omnivi.TooLargeError, match="shorter `horizon=`"):
+        omnivi.solve(omnivi.from_openspiel("pig(winscore=6)", limit=50_000))
+
+
+class Secretive(pyspiel.Game):
+    """Each player picks a bit in the open, twice, and the text of a state shows none of them."""
+
+    def __init__(self) -> None:
+        kind = pyspiel.load_game("tic_tac_toe").get_type()
+        super().__init__(kind, pyspiel.GameInfo(2, 0, 2, -1.0, 1.0, 0.0, 4), {})
+
+    def new_initial_state(self) -> Any:
+        return SecretiveState(self)
+
+
+class SecretiveState(pyspiel.State):
+    def __init__(self, game: Any) -> None:
+        super().__init__(game)
+        self.bits: list[int] = []
+
+    def current_player(self) -> int:
+        return pyspiel.PlayerId.TERMINAL if self.is_terminal() else len(self.bits) % 2
+
+    def _legal_actions(self, player: int) -> list[int]:
+        return [0, 1]
+
+    def _apply_action(self, action: int) -> None:
+        self.bits.append(action)
+
+    def is_terminal(self) -> bool:
+        return len(self.bits) == 4
+
+    def returns(self) -> list[float]:
+        won = float(self.is_terminal() and self.bits[0] == 1 and self.bits[2] == self.bits[1])
+        return [won, -won]
+
+    def __str__(self) -> str:
+        return "nothing to see"
+
+
+def test_states_that_their_text_does_not_tell_apart_are_kept_apart() -> None:
+    solved = omnivi.solve(Secretive())
+    assert (solved.value, solved.states) == (1, 15)
+
+
+def test_a_turn_based_game_is_solved() -> None:
+    solved = omnivi.solve(omnivi.from_openspiel("nim(pile_sizes=1;2;4,is_misere=False)"))
+    state = pyspiel.load_game("nim(pile_sizes=1;2;4,is_misere=False)").new_initial_state()
+    assert solved.value == 1 and str(state.child(solved.policy.act(state))) == "(1): 1 2 3"
+
+
+def test_a_game_that_is_too_large_is_a_simulator() -> None:
+    game = omnivi.from_openspiel("connect_four", limit=2000)
+    assert not game.has_model and game.turn_based and omnivi.learn(game, episodes=20).gap is None
+    with pytest.raises(omnivi.TooLargeError):
+        omnivi.learn(omnivi.from_openspiel("connect_four", limit=2000, model=True))
+
+
+def test_a_simulators_bound_holds_in_openspiel() -> None:
+    game = pyspiel.load_game("goofspiel(num_cards=3)")
+    result = omnivi.learn(omnivi.from_openspiel(game, model=False), episodes=3000)
+    lower, upper = their_interval(game, pickled(result.policy))
+    assert result.gap is None and upper - lower < min(0.1, result.bound)
+
+
+@pytest.mark.parametrize("model", [True, False])
+def test_features_get_openspiels_state(model: bool) -> None:
+    def features(state: Any, one: int, two: int) -> list[float]:
+        assert one in state.legal_actions(0) and two in state.legal_actions(1)
+        return [1, one, two, *state.observation_tensor(0)[:3]]
+
+    game = omnivi.from_openspiel("goofspiel(num_cards=3)", model=model)
+    assert omnivi.learn(game, features=features, episodes=20).episodes == 20
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"),
+    [
+        ("kuhn_poker", "hidden information"),
+        ("goofspiel(imp_info=True)", "hidden information"),
+        ("goofspiel(players=3)", "3 players"),
+        ("matrix_pd", "not zero-sum"),
+    ],
+)
+def test_other_games_are_refused_with_the_reason(name: str, reason: str) -> None:
+    with pytest.raises(omnivi.UnsupportedGameError, match=reason):
+        omnivi.from_openspiel(name)
+
+
+def test_a_policy_is_not_converted_for_another_game() -> None:
+    with pytest.raises(omnivi.InputError, match="the policy is for"):
+        omnivi.solve(pyspiel.load_game("matrix_rps")).policy.to_openspiel(pyspiel.load_game("matrix_mp"))

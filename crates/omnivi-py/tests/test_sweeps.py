@@ -1,0 +1,114 @@
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import omnivi
+import pandas
+import pytest
+from distributed import Client, LocalCluster
+from examples import PATROL
+
+HOST = "127.0.0.1"
+SPEC = """
+games = ["inspection", { game = "patrol.csv", horizon = 3 }, "no-such-game"]
+algorithms = ["omni-vi", "uniform"]
+seeds = 4
+episodes = 3000
+"""
+WORKER = f"""
+import asyncio, sys, distributed
+async def main():
+    local = dict(host="{HOST}", dashboard=False, dashboard_address="{HOST}:0")
+    async with distributed.Worker(sys.argv[1], nthreads=1, **local) as worker:
+        await worker.finished()
+asyncio.run(main())
+"""
+
+pytestmark = pytest.mark.filterwarnings("ignore:8 of 24 runs failed")
+
+
+@pytest.fixture
+def spec() -> str:
+    Path("patrol.csv").write_text(PATROL)
+    Path("sweep.toml").write_text(SPEC)
+    return "sweep.toml"
+
+
+@pytest.fixture
+def cluster(tmp_path_factory: pytest.TempPathFactory) -> Iterator[tuple[Client, list[Any]]]:
+    """A scheduler, and two worker processes in empty folders that nothing restarts."""
+    with contextlib.ExitStack() as stack:
+        quiet = {"dashboard": False, "dashboard_address": f"{HOST}:0"}
+        local = LocalCluster(
+            n_workers=0, host=HOST, protocol="tcp://", scheduler_kwargs=quiet, dashboard_address=None
+        )
+        client = stack.enter_context(Client(stack.enter_context(local), timeout=120))
+        command, workers = [sys.executable, "-c", WORKER, local.scheduler_address], []
+        for _ in range(2):
+            workers.append(
+                stack.enter_context(subprocess.Popen(command, cwd=tmp_path_factory.mktemp("worker")))
+            )
+            stack.callback(workers[-1].kill)
+        client.wait_for_workers(2, timeout=120)
+        assert all(address.startswith(f"tcp://{HOST}:") for address in [command[-1], *client.nthreads()])
+        yield client, workers
+
+
+def files(folder: str) -> dict[str, bytes]:
+    return {
+        str(path.relative_to(folder)): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()
+    }
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_table(
+    spec: str, cluster: tuple[Client, list[Any]]
+) -> None:
+    client, workers = cluster
+    # A stopped worker keeps the runs that it is given, so the kill is sure to lose some.
+    workers[0].send_signal(signal.SIGSTOP)
+    held = []
+
+    def kill_one(now: omnivi.Progress) -> None:
+        if now.done == 2:
+            held.extend(map(len, client.processing().values()))
+            workers[0].kill()
+
+    remote = omnivi.sweep(spec, out="remote", client=client, progress=kill_one)
+    assert workers[0].wait() == -signal.SIGKILL and sum(held) > 0 and len(client.nthreads()) == 1
+    assert remote.rows() == omnivi.sweep(spec, out="local").rows() and len(remote.failed) == 8
+    assert files("remote") == files("local")
+    assert omnivi.sweep(spec, out="local", client=client).skipped == 16
+
+    def ctrl_c(now: omnivi.Progress) -> None:
+        if now.done == 3:
+            raise KeyboardInterrupt
+
+    with pytest.raises(omnivi.Interrupted) as caught:
+        omnivi.sweep(spec, out="stopped", client=client, progress=ctrl_c)
+    assert len(caught.value.result.rows()) == 3
+    assert omnivi.sweep(spec, out="stopped", client=client).rows() == remote.rows()
+
+
+def test_a_local_sweep_skips_what_is_done_and_survives_failures(spec: str) -> None:
+    with pytest.warns(omnivi.InputWarning, match="8 of 24 runs failed.*no-such-game"):
+        first = omnivi.sweep(spec, out="out")
+    again = omnivi.sweep(spec, out="out", threads=1)
+    assert (first.skipped, again.skipped) == (0, 16) and first.rows() == again.rows()
+    assert first.rows()[1]["gap"] == omnivi.learn("inspection", episodes=3000, seed=1).gap
+    assert list(first.to_pandas()) == list(pandas.read_csv("out/results.csv"))
+    assert pandas.DataFrame(first.curves()).shape == pandas.read_csv("out/metrics.csv").shape
+
+
+def test_a_dict_is_a_spec_and_ctrl_c_frees_the_folder() -> None:
+    spec = {"games": ["inspection"], "seeds": range(2), "settings": [{"episodes": 10}, {"episodes": 10**12}]}
+    with pytest.raises(omnivi.Interrupted) as caught:
+        omnivi.sweep(spec, "out", progress=lambda now: now.done == 2 and os.kill(os.getpid(), signal.SIGINT))
+    assert [row["episodes"] for row in caught.value.result.rows()] == [10, 10]
+    assert omnivi.sweep({**spec, "settings": [{"episodes": 10}]}, "out").skipped == 2
+    with pytest.raises(omnivi.InputError, match="did you mean `episodes`"):
+        omnivi.sweep({"games": ["inspection"], "episode": 3})
