@@ -1,5 +1,6 @@
 //! The project's own tasks. `cargo xtask` lists them.
 
+mod browser;
 mod experiments;
 mod highs;
 mod python;

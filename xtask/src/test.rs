@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use crate::tools::Tools;
 use crate::workspace::Workspace;
-use crate::{Result, python, shell, tidy};
+use crate::{Result, browser, python, shell, tidy};
 
 type Step = (&'static str, fn(&Workspace, &Tools) -> Result);
 
@@ -17,6 +17,7 @@ const STEPS: &[Step] = &[
     ("clippy", clippy),
     ("doc", doc),
     ("rust", rust),
+    ("browser", browser::test),
     ("python", python::test),
     ("install", python::installs),
 ];

@@ -48,7 +48,7 @@ impl Setup {
     /// If play need not end and the options set no horizon or discount, a policy that is listed
     /// step by step is judged over its own steps.
     pub fn evaluate(&self, policy: &dyn Policy) -> Result<Judged> {
-        let objective = self.objective(self.horizon_for(policy))?;
+        let objective = self.objective_for(policy)?;
         let exact = self.expand(objective)?;
         let evaluation = exact.evaluate(policy)?;
         if let Some(silent) = silent_player(policy).filter(|_| evaluation.left_out() > 0) {
@@ -76,6 +76,11 @@ impl Setup {
             gap_note: self.game.stand_in_note(),
             ..Judged::default()
         })
+    }
+
+    /// The horizon and the discount by which [`Setup::evaluate`] judges `policy`.
+    pub fn objective_for(&self, policy: &dyn Policy) -> Result<omnivi_exact::Objective> {
+        self.objective(self.horizon_for(policy))
     }
 
     /// Bounds the gap of `policy` from the options' episodes of play, and judges it exactly if it can.

@@ -38,6 +38,18 @@ pub fn settled(value: f64, scale: f64) -> f64 {
     if value.abs() < 1e-14 * scale { 0.0 } else { value }
 }
 
+/// A count with commas between its thousands.
+pub fn commas(count: u64) -> String {
+    let mut text = count.to_string();
+    (1..text.len()).rev().skip(2).step_by(3).for_each(|place| text.insert(place, ','));
+    text
+}
+
+/// A count with commas, and its noun in the right number.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", commas(count), if count == 1 { "" } else { "s" })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -2,12 +2,7 @@
 
 use std::borrow::Cow;
 
-pub(crate) use omnivi_run::figures::{at_least, at_most, digits, figure, settled};
-
-/// A count with commas, and its noun in the right number.
-pub(crate) fn counted(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", indicatif::HumanCount(count), if count == 1 { "" } else { "s" })
-}
+pub(crate) use omnivi_run::figures::{at_least, at_most, counted, digits, figure, settled};
 
 /// Rows in aligned columns, indented by two spaces.
 pub(crate) fn columns<const N: usize>(rows: &[[String; N]]) -> String {

@@ -1,7 +1,18 @@
 //! `report.html`, of a run or a sweep.
 
+#[allow(unreachable_pub, dead_code, reason = "the figures of the docs use the rest")]
+mod chart;
+mod curves;
+mod page;
+mod policy;
+mod run;
+mod spread;
+mod sweep;
+
 use std::path::{Path, PathBuf};
 
+pub(crate) use self::run::of_run;
+pub(crate) use self::sweep::of_sweep;
 use crate::folder::{self, Folder};
 use crate::{Record, Result, SweepTable};
 
@@ -15,12 +26,4 @@ pub fn write_report(folder: impl AsRef<Path>) -> Result<PathBuf> {
     };
     Folder::open(path)?.write_bytes(folder::REPORT, page.as_bytes())?;
     Ok(path.join(folder::REPORT))
-}
-
-pub(crate) fn of_run(record: &Record) -> Result<String> {
-    Ok(format!("<!doctype html><p>{} episodes", record.summary.metrics.episodes))
-}
-
-pub(crate) fn of_sweep(table: &SweepTable) -> Result<String> {
-    Ok(format!("<!doctype html><p>{} runs", table.results().len()))
 }

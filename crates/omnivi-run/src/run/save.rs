@@ -84,6 +84,11 @@ impl Run {
         folder.write_bytes(folder::REPORT, report::of_run(record)?.as_bytes())
     }
 
+    /// What the policy does where its own play goes most.
+    pub(crate) fn most_visited(&self) -> Result<Vec<crate::Visited>> {
+        visited::most_visited(self, &*self.policy()?)
+    }
+
     /// The players that the policy speaks for.
     pub(super) fn players(&self) -> Vec<Player> {
         self.task.side().map_or(vec![Player::One, Player::Two], |side| vec![side])

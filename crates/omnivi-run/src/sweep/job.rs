@@ -116,7 +116,8 @@ impl Job {
         let game = LoadedGame::open_among(&self.head.game, &self.head.options.read, &mut files)?;
         game.warnings().iter().for_each(|warning| monitor.warn(warning));
         let mut run = Setup { files, monitor, ..Setup::new(game, self.head.options.clone()) }.learn()?;
-        let (record, mut policy) = (run.go()?, Vec::new());
+        let (mut record, mut policy) = (run.go()?, Vec::new());
+        record.states = run.most_visited()?;
         run.write_policy(&mut policy)?;
         Ok((record, String::from_utf8_lossy(&policy).into_owned()))
     }

@@ -16,9 +16,9 @@ const PX: i32 = 4;
 const WIDTH: i32 = 420 * PX;
 const PLOT_HEIGHT: i32 = 280 * PX;
 const LINE_HEIGHT: i32 = 20 * PX;
-const LETTER_WIDTH: i32 = 7 * PX;
+const LETTER_WIDTH: i32 = 15 * PX / 2;
 const SWATCH: i32 = 20 * PX;
-const LONGEST_LABEL: usize = 52;
+const LONGEST_LABEL: usize = 48;
 
 const INK: RGBColor = RGBColor(0x76, 0x7f, 0x8b);
 const COLOURS: [RGBColor; 8] = [

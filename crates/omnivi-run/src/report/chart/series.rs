@@ -43,9 +43,15 @@ impl Series {
     /// The ends of a multiple of x to the `power` that lies a little above this curve.
     pub(super) fn guide(&self, power: f64) -> Option<[(f64, f64); 2]> {
         const CLEARANCE: f64 = 1.5;
+        const HEADROOM: f64 = 6.0;
         let factor = self.points.iter().map(|point| point.median / point.x.powf(power)).fold(0.0, f64::max);
-        let ends = [self.points.first()?.x, self.points.last()?.x];
-        let ends = ends.map(|x| (x, CLEARANCE * factor * x.powf(power)));
+        // It is cut where it passes far above the curve, which it would otherwise flatten.
+        let top = HEADROOM * self.points.iter().map(|point| point.median).fold(0.0, f64::max);
+        let at = |x: f64| match CLEARANCE * factor * x.powf(power) {
+            y if y > top => (x * (top / y).powf(1.0 / power), top),
+            y => (x, y),
+        };
+        let ends = [self.points.first()?.x, self.points.last()?.x].map(at);
         (ends[0].0 < ends[1].0 && ends.iter().all(|end| end.1.is_normal())).then_some(ends)
     }
 }
@@ -65,5 +71,7 @@ mod tests {
     fn a_guide_has_its_slope_and_clears_the_curve() {
         let series = Series::new(String::new(), [[(1.0, 1.0), (4.0, 4.0), (100.0, 5.0)]]);
         assert_eq!(series.guide(0.5), Some([(1.0, 3.0), (100.0, 30.0)]));
+        let flat = Series::new(String::new(), [[(1.0, 1.0), (64.0, 1.0)]]);
+        assert_eq!(flat.guide(-0.5), Some([(4.0, 6.0), (64.0, 1.5)]));
     }
 }

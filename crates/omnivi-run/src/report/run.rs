@@ -1,0 +1,166 @@
+//! The report of one run: the answer, the way there, and the policy.
+
+use maud::{Markup, html};
+
+use super::chart::Chart;
+use super::curves::{self, MEASURES, Measure};
+use super::page::{Scale, number, page, signed};
+use super::policy;
+use crate::figures::{at_least, at_most, commas, counted, digits};
+use crate::{Algorithm, Bound, Record, Result, Status, Summary};
+
+pub(crate) fn of_run(record: &Record) -> Result<String> {
+    let (summary, scale) = (&record.summary, Scale::of(record));
+    let body = html! {
+        section #answer {
+            @if let Some(status) = status(summary) { p.notice { (status) } }
+            p.lead { (exact_answer(summary, scale)) " " (proved_answer(summary)) }
+            (cards(summary, scale))
+        }
+        section #curves {
+            h2 { "How it learned" }
+            (charts(record)?)
+            (measurements(record))
+        }
+        @if !record.states.is_empty() {
+            section #policy { h2 { "What the policy does" } (policy::most_visited(record)) }
+        }
+    };
+    Ok(page("a run", &summary.game, &setup(summary), body))
+}
+
+fn setup(summary: &Summary) -> String {
+    let learner = match summary.algorithm {
+        _ if summary.until_bound.is_some() => "exploring to shrink the bound".into(),
+        Algorithm::OmniVi => format!("{} ({})", summary.algorithm, summary.preset),
+        baseline => baseline.to_string(),
+    };
+    let play = match summary.player.zip(summary.opponent.as_ref()) {
+        Some((player, opponent)) => format!("as player {player} against {opponent}"),
+        None => "of self-play".into(),
+    };
+    let episodes = counted(summary.metrics.episodes, "episode");
+    format!("{episodes} {play} · {learner} · horizon {} · seed {}", summary.horizon, summary.seed)
+}
+
+fn status(summary: &Summary) -> Option<String> {
+    let target = number(summary.until_bound.unwrap_or_default());
+    match summary.status {
+        Status::Cancelled => Some("This run was stopped before its end, and can be resumed.".into()),
+        Status::BoundNotMet => Some(format!("The episodes ran out before the bound fell to {target}.")),
+        Status::Finished | Status::BoundMet => None,
+    }
+}
+
+/// What the model says.
+fn exact_answer(summary: &Summary, scale: Scale) -> Markup {
+    let Some(gap) = summary.metrics.gap else {
+        return html! { "The exact gap is not known" (reason(&summary.gap_note)) "." };
+    };
+    let settle = |value: f64| scale.settle(value);
+    html! {
+        @if let Some(value) = summary.value {
+            "The game's value is " b { (number(settle(value))) } " for player 1. "
+        }
+        @if summary.player.is_some() { "The learned policy has" } @else { "The learned policies have" }
+        " a gap of " b { (number(settle(gap))) } ": whatever the opponent does, on average "
+        (assurance(summary.lower.map(settle), summary.upper.map(settle))) "."
+        @if let Some(note) = &summary.gap_note { " These figures are " (note) "." }
+    }
+}
+
+/// What the samples prove.
+fn proved_answer(summary: &Summary) -> Markup {
+    let Bound { delta, bound_lower, bound_upper, bound_note, .. } = &summary.proved;
+    let Some((bound, delta)) = summary.metrics.bound.zip(*delta) else {
+        return html! { "The samples prove no bound" (reason(bound_note)) "." };
+    };
+    let own = |end: Option<f64>, player: u8| end.filter(|_| summary.player.is_none_or(|own| own == player));
+    html! {
+        "From the samples alone, with probability " (chance(delta)) ", the gap is at most "
+        b { (signed(at_most(bound))) }
+        @if summary.metrics.gap.is_none() { "; on average " (assurance(own(*bound_lower, 1), own(*bound_upper, 2))) }
+        @if let Some(note) = bound_note { ", " (note) } "."
+    }
+}
+
+fn assurance(lower: Option<f64>, upper: Option<f64>) -> String {
+    let earns = lower.map(|lower| format!("player 1 earns at least {}", signed(at_least(lower))));
+    let concedes = upper.map(|upper| format!("player 2 concedes at most {}", signed(at_most(upper))));
+    earns.into_iter().chain(concedes).collect::<Vec<_>>().join(" and ")
+}
+
+fn reason(note: &Option<String>) -> String {
+    note.as_ref().map(|note| format!(": {note}")).unwrap_or_default()
+}
+
+/// 1 − δ, which is never shown as 1.
+pub(super) fn chance(delta: f64) -> String {
+    if delta < 1e-6 { format!("1 − {}", number(delta)) } else { digits(1.0 - delta, 12) }
+}
+
+fn cards(summary: &Summary, scale: Scale) -> Markup {
+    let exact = if summary.gap_note.is_some() { "stand-in" } else { "exact" };
+    let card = |name: &str, figure: Option<String>, kind: &str, meaning: &str| {
+        html! {
+            div {
+                dt { (name) @if figure.is_some() { span.tag.(kind) { (kind) } } }
+                @match figure { Some(figure) => dd.figure { (figure) }, None => dd.figure.none { "none" } }
+                dd { (meaning) }
+            }
+        }
+    };
+    let value = summary.value.map(|value| number(scale.settle(value)));
+    html! {
+        dl.cards {
+            (card("value", value, exact, "What player 1 earns when both play their best."))
+            @for measure in &MEASURES {
+                @let figure = (measure.of)(&summary.metrics).map(|figure| measure.show(scale.settle(figure)));
+                @if figure.is_some() || !measure.is_sum {
+                    (card(measure.name, figure, measure.kind.unwrap_or(exact), measure.meaning))
+                }
+            }
+        }
+    }
+}
+
+fn charts(record: &Record) -> Result<Markup> {
+    let chart = |caption: &str, is_sum: bool| {
+        let measures = MEASURES.iter().filter(|measure| measure.is_sum == is_sum);
+        let add = |chart: Chart, measure: &Measure| chart.line(measure.name, measure.curve(record));
+        measures.fold(curves::chart(caption, is_sum), add)
+    };
+    let (returned, played) = (chart("reward per episode", false), chart("reward in all", true));
+    let about_returned = "Of the policy that would be returned after K episodes. Lower is better. The gap is \
+                          the truth, the bound is what samples can prove, and the width is only an estimate.";
+    let about_played = "Of the policies that were played on the way. The paper proves growth like √K for \
+                        its own algorithm; a learner that never improves grows like K.";
+    Ok(html! {
+        div.charts {
+            (curves::figure(&returned, "How good the policy is", about_returned)?)
+            (curves::figure(&played, "What learning cost", about_played)?)
+        }
+        @if played.is_empty() {
+            p.aside { "With " code { "--track" } ", a second chart shows the total gap or the regret." }
+        }
+    })
+}
+
+fn measurements(record: &Record) -> Markup {
+    let taken = |measure: &&Measure| !measure.curve(record).is_empty();
+    let (measures, scale): (Vec<_>, _) = (MEASURES.iter().filter(taken).collect(), Scale::of(record));
+    html! {
+        details {
+            summary { "The measurements" }
+            div.scrolls { table {
+                thead { tr { th { "episodes" } @for measure in &measures { th { (measure.name) } } } }
+                tbody { @for metrics in &record.curve { tr {
+                    td { (commas(metrics.episodes)) }
+                    @for measure in &measures {
+                        td { @if let Some(figure) = (measure.of)(metrics) { (measure.show(scale.settle(figure))) } }
+                    }
+                } } }
+            } }
+        }
+    }
+}
