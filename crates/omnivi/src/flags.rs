@@ -58,6 +58,11 @@ pub(crate) struct OutFlags {
 }
 
 impl GameFlags {
+    /// Whether the game comes from standard input.
+    pub(crate) fn is_piped(&self) -> bool {
+        self.game == "-"
+    }
+
     /// Opens the game, and shows what was repaired in reading it.
     pub(crate) fn open(&self, options: &Options, console: &Console) -> Result<LoadedGame> {
         let game = LoadedGame::open(&self.game, &options.read)?;

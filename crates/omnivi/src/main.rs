@@ -6,6 +6,7 @@ mod flags;
 mod games;
 mod learn;
 mod matrix;
+mod play;
 mod progress;
 mod signals;
 mod solve;
@@ -54,6 +55,8 @@ enum Command {
     Solve(solve::Solve),
     /// Measure how exploitable a policy is
     Eval(eval::Eval),
+    /// Play the solved game, or a policy, yourself
+    Play(play::Play),
     /// Solve a matrix game, or find a coarse correlated equilibrium
     Matrix(matrix::Matrices),
     /// List the built-in games and their parameters
@@ -73,6 +76,7 @@ impl Command {
             Self::Resume(command) => command.run(console),
             Self::Solve(command) => command.run(console),
             Self::Eval(command) => command.run(console),
+            Self::Play(command) => command.run(console),
             Self::Matrix(command) => command.run(console),
             Self::Games(command) => command.run(console),
             Self::Export(command) => command.run(console),

@@ -2,6 +2,7 @@
 
 mod answers;
 mod messages;
+mod play;
 mod reports;
 #[cfg(unix)]
 mod runs;

@@ -1,0 +1,157 @@
+//! `omnivi play`.
+
+mod bout;
+mod reply;
+mod talk;
+
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::Args;
+use omnivi_env::{Player, Policy, Rng};
+use omnivi_run::{Error, Result, Setup};
+use serde::Serialize;
+
+use self::bout::{Bout, Rules};
+use self::talk::Talk;
+use crate::console::Console;
+use crate::flags::{GameFlags, SolverFlag, count, number};
+use crate::summary::scale;
+use crate::text::{counted, figure, settled};
+
+#[derive(Args, Serialize)]
+#[command(allow_negative_numbers = true)]
+pub(crate) struct Play {
+    #[command(flatten)]
+    #[serde(flatten)]
+    game: GameFlags,
+    /// The policy to play against [default: the game is solved first]
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip)]
+    policy: Option<PathBuf>,
+    /// Your player, 1 or 2 [default: 1, or 2 if the policy has only player 1]
+    #[arg(long, value_name = "P", value_parser = player)]
+    #[serde(skip)]
+    player: Option<Player>,
+    /// The seed of all chance [default: a new one, so that you cannot learn the draws]
+    #[arg(long, value_name = "S", value_parser = count::<u64>)]
+    #[serde(skip)]
+    seed: Option<u64>,
+    /// The discount, from 0 to 1 [default: the game's own, or none]
+    #[arg(long, value_name = "G", value_parser = number)]
+    discount: Option<f64>,
+    /// The features of a linear policy: a file or a ready map
+    #[arg(long, value_name = "FILE|MAP", requires = "policy")]
+    features: Option<String>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    solver: SolverFlag,
+}
+
+/// What `--json` prints.
+#[derive(Serialize)]
+struct Played {
+    player: u8,
+    seed: u64,
+    /// The game's value for player 1, if it was solved.
+    value: Option<f64>,
+    /// Player 1's return in each game that was played to its end.
+    returns: Vec<f64>,
+}
+
+impl Play {
+    pub(crate) fn run(self, console: &Console) -> Result<()> {
+        if self.game.is_piped() || self.policy.as_deref() == Some(Path::new("-")) {
+            let cause = "your moves come from standard input, so the game and the policy have to be files";
+            return Err(Error::Invalid(cause.into()));
+        }
+        let mut setup = self.game.setup(&self, console)?;
+        let (rules, value) = self.rules(&mut setup)?;
+        let seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(()) % 1_000_000);
+        let mut played = Played { player: rules.you.number(), seed, value, returns: Vec::new() };
+        let mut session = |out: &mut dyn Write| {
+            let (mut moves, echoes) = (io::stdin().lock(), !io::stdin().is_terminal());
+            let mut talk = Talk::new(&mut moves, out, echoes);
+            talk.say(self.greeting(&rules, &played))?;
+            play(&rules, &mut played, &mut talk)
+        };
+        if console.wants_json() {
+            console.stream(|_| session(&mut io::stderr()))?;
+            return console.answer(&played, String::new);
+        }
+        console.stream(session)
+    }
+
+    /// The rules of the bout, and the game's value if it was solved for them.
+    fn rules(&self, setup: &mut Setup) -> Result<(Rules, Option<f64>)> {
+        let (policy, horizon, discount, value): (Arc<dyn Policy>, _, _, _) = match &self.policy {
+            Some(file) => {
+                let policy = setup.read_policy(file)?;
+                let objective = setup.objective_for(&*policy)?;
+                (policy, objective.horizon(), objective.discount(), None)
+            }
+            None => {
+                let solved = setup.solve()?;
+                let value = settled(solved.value, scale(setup.game()));
+                (solved.policy(), solved.horizon, solved.discount, Some(value))
+            }
+        };
+        // Online learning saves only the learner's own side.
+        let lists = |player| policy.table().is_none_or(|table| table.iter().any(|row| row.2 == player));
+        let free = if lists(Player::One) && !lists(Player::Two) { Player::Two } else { Player::One };
+        let (environment, you) = (setup.game().environment().clone(), self.player.unwrap_or(free));
+        Ok((Rules { environment, policy, you, horizon, discount }, value))
+    }
+
+    fn greeting(&self, rules: &Rules, played: &Played) -> String {
+        let against = self.policy.as_ref().map_or("an equilibrium".into(), |file| file.display().to_string());
+        let (name, you, seed) = (rules.environment.name(), rules.you, played.seed);
+        let mut text = format!("{name}: you are {you}, against {against}. The seed is {seed}.\n");
+        if rules.discount < 1.0 {
+            text += &format!("Each step counts {} times as much as the one before.\n", rules.discount);
+        }
+        if let Some(value) = played.value {
+            text += &format!("With the best play, on average {}.\n", rules.outcome(value));
+        }
+        text + talk::HELP
+    }
+}
+
+/// Plays games until the person has had enough.
+fn play(rules: &Rules, played: &mut Played, talk: &mut Talk<'_>) -> Result<()> {
+    let mut rng = Rng::new(played.seed);
+    while let Some(total) = Bout::new(rules, talk, &mut rng).play()? {
+        played.returns.push(total);
+        let games = played.returns.len();
+        if games > 1 {
+            let mean = played.returns.iter().sum::<f64>() / games as f64;
+            talk.say(format!("Over {}, on average {}.", counted(games as u64, "game"), rules.outcome(mean)))?;
+        }
+        if !talk.confirms("\nAgain?")? {
+            break;
+        }
+    }
+    Ok(())
+}
+
+impl Rules {
+    /// Player 1's `reward` as the person sees it.
+    fn outcome(&self, reward: f64) -> String {
+        let reward = settled(reward, self.environment.game().info().rewards.magnitude());
+        match if self.you == Player::One { reward } else { -reward } {
+            0.0 => "you break even".into(),
+            gain @ 0.0.. => format!("you win {}", figure(gain)),
+            loss => format!("you lose {}", figure(-loss)),
+        }
+    }
+}
+
+fn player(text: &str) -> Result<Player, String> {
+    match text {
+        "1" => Ok(Player::One),
+        "2" => Ok(Player::Two),
+        _ => Err("it must be 1 or 2".into()),
+    }
+}
