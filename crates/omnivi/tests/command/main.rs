@@ -2,6 +2,7 @@
 
 mod answers;
 mod messages;
+mod modelling;
 mod play;
 mod reports;
 #[cfg(unix)]
