@@ -99,7 +99,7 @@ impl Shape {
 
     pub(super) fn picture(&self, state: usize) -> String {
         let Actions { rows, columns } = self.actions(state);
-        format!("state {state} of 0 to {}, with {rows} x {columns} actions", self.states - 1)
+        format!("s{state}, one of {} states, with {rows} x {columns} actions", self.states)
     }
 
     pub(super) fn size(&self) -> Size {

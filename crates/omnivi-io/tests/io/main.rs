@@ -1,5 +1,6 @@
 //! The readers and writers, through the public API.
 
+mod builtins;
 mod errors;
 mod fuzz;
 mod limits;
