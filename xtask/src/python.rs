@@ -43,11 +43,10 @@ impl<'a> Package<'a> {
         tools.install(&[MYPY])?;
         tools.install_from(&folder(workspace).join("tests/requirements.txt"))?;
         let lock = tools.lock("python")?;
-        let out = workspace.target.join("test-wheel");
+        let out = workspace.target.join("packages/wheel");
         if out.exists() {
             fs::remove_dir_all(&out)?;
         }
-        // The dev profile is optimised, and its dependencies are already built.
         let mut maturin = command(workspace, &tools.program("maturin"));
         maturin.args(["build", "--quiet", "--profile", "dev", "--interpreter"]).arg(tools.program("python"));
         shell::run(maturin.arg("--out").arg(&out))?;
@@ -63,10 +62,14 @@ impl<'a> Package<'a> {
     }
 }
 
-/// `program` in the package's folder. Any cargo that it starts builds in the workspace's target folder.
+/// `program` in the package's folder.
+///
+/// Any cargo that it starts shares one target folder, and does not optimise: a package has fewer
+/// features of its dependencies than the workspace, so it cannot use the workspace's artifacts.
 fn command(workspace: &Workspace, program: &Path) -> Command {
     let mut command = Command::new(program);
-    command.current_dir(folder(workspace)).env("CARGO_TARGET_DIR", &workspace.target);
+    command.current_dir(folder(workspace)).env("CARGO_TARGET_DIR", workspace.target.join("packages"));
+    command.env("CARGO_PROFILE_DEV_OPT_LEVEL", "0").env("CARGO_INCREMENTAL", "0");
     for (name, _) in shell::cargo().get_envs() {
         command.env_remove(name);
     }

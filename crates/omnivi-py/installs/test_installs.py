@@ -1,7 +1,6 @@
-"""Each way to install runs the main job outside the checkout. `cargo xtask test python` runs these.
+"""Each way to install runs the main job outside the checkout. `cargo xtask test install` runs these.
 
-They build from a git repository that holds the working tree as it is, and share the workspace's
-compiled dependencies. Our own crates are built again for each, so without optimisation.
+They build from a git repository that holds the working tree as it is.
 """
 
 import json
@@ -17,17 +16,6 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[3]
 TARGET = Path(os.environ["CARGO_TARGET_DIR"])
-PROFILE = """
-[profile.dev]
-opt-level = 0
-debug = false
-incremental = false
-
-[profile.dev.package."*"]
-opt-level = 2
-debug-assertions = false
-overflow-checks = false
-"""
 MAIN_JOB = """
 import importlib.resources, omnivi
 assert all((importlib.resources.files(omnivi) / name).is_file() for name in ("py.typed", "_core.pyi"))
@@ -55,25 +43,16 @@ def run(*command: str | Path, cwd: Path, **variables: str) -> str:
 @pytest.fixture(scope="module")
 def url() -> str:
     """The place is fixed, since cargo names its artifacts by the URL."""
-    source = TARGET / "installs/source"
+    source = TARGET / "source"
     shutil.rmtree(source, ignore_errors=True)
     files = run("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=ROOT).split("\0")
     for name in filter(lambda name: (ROOT / name).is_file(), files):
         (source / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(ROOT / name, source / name)
+        shutil.copy2(ROOT / name, source / name)
     settings = ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"]
     for arguments in (["init", "-q", "-b", "main"], ["add", "-A"], [*settings, "commit", "-qm", "Snapshot"]):
         run("git", *arguments, cwd=source)
     return source.as_uri()
-
-
-@pytest.fixture
-def outside(tmp_path: Path) -> Path:
-    """A folder whose builds have `PROFILE`, with room for pip's clone."""
-    (tmp_path / ".cargo").mkdir()
-    (tmp_path / ".cargo/config.toml").write_text(PROFILE)
-    (tmp_path / "tmp").mkdir()
-    return tmp_path
 
 
 def gap_after_pip_install(requirement: str, folder: Path) -> float:
@@ -81,33 +60,42 @@ def gap_after_pip_install(requirement: str, folder: Path) -> float:
     venv.create(folder / "venv")
     python = folder / "venv" / ("Scripts" if os.name == "nt" else "bin") / "python"
     pip = [sys.executable, "-m", "pip", "--python", str(python), "--disable-pip-version-check"]
-    variables = {"TMPDIR": str(folder / "tmp"), "MATURIN_PEP517_ARGS": "--profile dev"}
-    run(*pip, "install", "--quiet", "--no-compile", requirement, cwd=folder, **variables)
+    run(
+        *pip,
+        "install",
+        "--quiet",
+        "--no-compile",
+        requirement,
+        cwd=folder,
+        MATURIN_PEP517_ARGS="--profile dev",
+    )
     return float(run(python, "-c", MAIN_JOB, cwd=folder))
 
 
-def test_the_wheel(outside: Path) -> None:
+def test_the_wheel(tmp_path: Path) -> None:
     wheel = os.environ["OMNIVI_WHEEL"]
-    assert "-abi3-" in wheel and gap_after_pip_install(wheel, outside) < 0.01
+    assert "-abi3-" in wheel and gap_after_pip_install(wheel, tmp_path) < 0.01
 
 
-def test_pip_install_from_git(url: str, outside: Path) -> None:
-    assert gap_after_pip_install(f"git+{url}#subdirectory=crates/omnivi-py", outside) < 0.01
+def test_pip_install_from_git(url: str, tmp_path: Path) -> None:
+    assert gap_after_pip_install(f"git+{url}#subdirectory=crates/omnivi-py", tmp_path) < 0.01
 
 
-def test_cargo_install_from_git(url: str, outside: Path) -> None:
-    options = ["--quiet", "--locked", "--debug", "--config", ".cargo/config.toml", "--root", "."]
-    run("cargo", "install", *options, "--git", url, "omnivi", cwd=outside)
-    learned = run(outside / "bin/omnivi", "learn", "inspection", "--episodes", "2000", "--json", cwd=outside)
+def test_cargo_install_from_git(url: str, tmp_path: Path) -> None:
+    options = ["--quiet", "--locked", "--debug", "--root", "."]
+    run("cargo", "install", *options, "--git", url, "omnivi", cwd=tmp_path)
+    learned = run(
+        tmp_path / "bin/omnivi", "learn", "inspection", "--episodes", "2000", "--json", cwd=tmp_path
+    )
     assert json.loads(learned)["gap"] < 0.01
 
 
-def test_a_crate_that_depends_on_the_matrix_solvers_alone(url: str, outside: Path) -> None:
-    (outside / "src").mkdir()
-    (outside / "src/main.rs").write_text(ONE_CRATE)
+def test_a_crate_that_depends_on_the_matrix_solvers_alone(url: str, tmp_path: Path) -> None:
+    (tmp_path / "src").mkdir()
+    (tmp_path / "src/main.rs").write_text(ONE_CRATE)
     package = '[package]\nname = "one-crate"\nedition = "2024"\n'
-    (outside / "Cargo.toml").write_text(f'{package}[dependencies]\nomnivi-matrix = {{ git = "{url}" }}\n')
-    shutil.copy(ROOT / "Cargo.lock", outside)
-    assert float(run("cargo", "run", "--quiet", cwd=outside)) == pytest.approx(0.75)
-    names = re.findall(r"^\S+", run("cargo", "tree", "--prefix", "none", cwd=outside), re.MULTILINE)
+    (tmp_path / "Cargo.toml").write_text(f'{package}[dependencies]\nomnivi-matrix = {{ git = "{url}" }}\n')
+    shutil.copy(ROOT / "Cargo.lock", tmp_path)
+    assert float(run("cargo", "run", "--quiet", cwd=tmp_path)) == pytest.approx(0.75)
+    names = re.findall(r"^\S+", run("cargo", "tree", "--prefix", "none", cwd=tmp_path), re.MULTILINE)
     assert [name for name in names if name.startswith(("omnivi", "faer", "highs"))] == ["omnivi-matrix"]

@@ -212,6 +212,7 @@ def test_opponents_of_your_own(table: omnivi.Game) -> None:
         omnivi.learn(table, horizon=2, opponent=lambda: "dance")
 
 
+@pytest.mark.filterwarnings("ignore:the policy has no rows for player 2")
 @pytest.mark.parametrize("player", [None, 1])
 def test_a_loop_of_your_own(table: omnivi.Game, player: int | None) -> None:
     simulator, rng = Patrol(), np.random.default_rng(0)
