@@ -74,6 +74,15 @@ def test_a_long_game_is_listed_as_far_as_it_is_used() -> None:
         omnivi.solve(omnivi.from_openspiel("pig(winscore=6)", limit=50_000))
 
 
+@pytest.mark.parametrize("horizon", [None, 2])
+def test_a_run_does_not_depend_on_what_was_listed_before(horizon: int | None) -> None:
+    used = omnivi.from_openspiel(GOOFSPIEL)
+    omnivi.solve(used)
+    omnivi.learn(used, horizon=horizon, episodes=50, out="run")
+    resumed = omnivi.resume("run", episodes=100, game=omnivi.from_openspiel(GOOFSPIEL))
+    assert resumed.policy.rows() == omnivi.learn(used, horizon=horizon, episodes=100).policy.rows()
+
+
 class Secretive(pyspiel.Game):
     """Each player picks a bit in the open, twice, and the text of a state shows none of them."""
 
@@ -135,14 +144,21 @@ def test_a_simulators_bound_holds_in_openspiel() -> None:
     assert result.gap is None and upper - lower < min(0.1, result.bound)
 
 
+def observed(state: Any, one: int, two: int) -> list[float]:
+    assert one in state.legal_actions(0) and two in state.legal_actions(1)
+    return [1, one, two, *state.observation_tensor(0)[:3]]
+
+
 @pytest.mark.parametrize("model", [True, False])
 def test_features_get_openspiels_state(model: bool) -> None:
-    def features(state: Any, one: int, two: int) -> list[float]:
-        assert one in state.legal_actions(0) and two in state.legal_actions(1)
-        return [1, one, two, *state.observation_tensor(0)[:3]]
-
-    game = omnivi.from_openspiel("goofspiel(num_cards=3)", model=model)
-    assert omnivi.learn(game, features=features, episodes=20).episodes == 20
+    name = "goofspiel(num_cards=3)"
+    game = omnivi.from_openspiel(name, model=model)
+    policy, theirs = (
+        pickled(omnivi.learn(game, features=observed, episodes=20).policy),
+        pyspiel.load_game(name),
+    )
+    judged = omnivi.evaluate(omnivi.from_openspiel(theirs), policy)
+    assert their_interval(theirs, policy) == pytest.approx((judged.lower, judged.upper))
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import io
 import multiprocessing
 import os
 import signal
+import subprocess
 import sys
 import threading
 import types
@@ -121,6 +122,31 @@ def test_a_resumed_run_equals_an_unbroken_one(make: Any, parts: dict[str, Any]) 
     assert resumed.to_dict() == whole.to_dict()
     if make is Nim:
         assert resumed.policy.rows() == whole.policy.rows()
+
+
+def test_a_run_that_fails_to_start_frees_its_folder() -> None:
+    def ctrl_c(_: omnivi.Progress) -> None:
+        signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(KeyboardInterrupt) as kept:
+        omnivi.Run("inspection", opponent=lambda actions: actions[0], out="run", progress=ctrl_c)
+    assert kept.traceback and omnivi.learn("inspection", episodes=5, out="run", force=True).episodes == 5
+
+
+def test_a_killed_run_of_a_simulator_resumes_in_another_process() -> None:
+    script = f"""if True:
+        import os, signal, sys
+        sys.path.insert(0, {str(Path(__file__).parent)!r})
+        import omnivi, examples
+        class Doomed(examples.Nim):
+            left = iter(range(150, -1, -1))
+            def reset(self, rng):
+                next(self.left) or os.kill(os.getpid(), signal.SIGKILL)
+                return super().reset(rng)
+        omnivi.learn(omnivi.from_simulator(Doomed(), name="Nim"), episodes=200, out="run", checkpoint_every=0)
+    """
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == -signal.SIGKILL
+    assert omnivi.resume("run", game=Nim()).policy.rows() == omnivi.learn(Nim(), episodes=200).policy.rows()
 
 
 def test_a_folder_is_guarded() -> None:

@@ -124,6 +124,19 @@ def test_a_bad_step_is_refused(answer: Any, text: str) -> None:
         omnivi.learn(simulator)
 
 
+def test_an_info_is_never_taken_for_a_state_or_a_truncation() -> None:
+    class WithInfo(Patrol):
+        def step(self, guard: str, thief: str) -> tuple[Any, ...]:
+            return *super().step(guard, thief), {"note": 1}
+
+    simulator, plain = WithInfo(), omnivi.learn(Patrol(), episodes=50)
+    policy = pickled(omnivi.learn(simulator, episodes=50, features="one-hot").policy)
+    assert policy.rows() == plain.policy.rows()
+    simulator.reset = lambda seed: (Patrol.reset(simulator, seed), {})
+    with pytest.raises(omnivi.InputError, match="only the state"):
+        omnivi.learn(simulator)
+
+
 def test_a_state_that_hides_its_legal_actions_is_refused() -> None:
     simulator, counts = Patrol(), iter(range(1, 100))
     simulator.legal_actions = lambda state: (["patrol", "rest"][: next(counts)], ["wait"])

@@ -94,6 +94,17 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_table(
     assert omnivi.sweep(spec, out="stopped", client=client).rows() == remote.rows()
 
 
+@pytest.mark.filterwarnings("ignore:.* runs failed")
+def test_a_run_that_dask_gives_up_on_is_a_failed_row(cluster: tuple[Client, list[Any]]) -> None:
+    client, workers = cluster
+    client.cluster.scheduler.allowed_failures = 0
+    workers[0].send_signal(signal.SIGSTOP)
+    spec = {"games": ["inspection"], "seeds": 8, "episodes": 100}
+    first = omnivi.sweep(spec, "out", client=client, progress=lambda now: now.done == 1 and workers[0].kill())
+    assert 0 < len(first.failed) < 8 and "KilledWorker" in first.failed[0]["error"]
+    assert omnivi.sweep(spec, "out", client=client).rows() == omnivi.sweep(spec).rows()
+
+
 def test_a_local_sweep_skips_what_is_done_and_survives_failures(spec: str) -> None:
     with pytest.warns(omnivi.InputWarning, match="8 of 24 runs failed.*no-such-game"):
         first = omnivi.sweep(spec, out="out")

@@ -112,7 +112,8 @@ def load_policy(
     native = bind(path, made, resolved, encoding=encoding, decimal=decimal).native
     if made.calls_python and native.weights() is None:
         raise InputError(
-            f"`{made.name}` cannot list its states; give the path itself to `evaluate` or as `opponent`"
+            f"`{made.name}` cannot list its states; `resume` the run for its policy, "
+            "or give the path itself to `evaluate` or as `opponent`"
         )
     return Policy(made, native, horizon or native.last_step(), features=resolved)
 

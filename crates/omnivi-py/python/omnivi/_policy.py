@@ -44,7 +44,7 @@ class Policy:
         self._live: tuple[Concrete, _core.Policy] | None = (game, native)
         self._features, self._solver, self._locator = features, solver, game.locator
         # Only such a policy has something to say of states that are in no table.
-        self._generalises = game.continuous or (features is not None and not game.has_model)
+        self._generalises = game.continuous or (not game.has_model and native.weights() is not None)
         self._listed: Listed | None = None
 
     def strategy(

@@ -138,10 +138,14 @@ class Run:
         text = options_json(**options, **names, opponent=None if self._opponent else opponent)
         folder = None if out is None else (out, force)
         self._plan = _core.Plan(self._game.native, text, self._native_features, self._opponent, folder)
-        with self._game.playing(), self._watching() as watch:
-            self._native = self._plan.learn(watch)
-            with self._journal():
-                pass
+        with contextlib.ExitStack() as on_failure:
+            # A notebook keeps the traceback, and with it this run and the lock on its folder.
+            on_failure.callback(self.close)
+            with self._game.playing(), self._watching() as watch:
+                self._native = self._plan.learn(watch)
+                with self._journal():
+                    pass
+            on_failure.pop_all()
 
     def go(self, episodes: int | None = None) -> LearnResult:
         """Plays on to a new total of `episodes`, or else to the end of the budget."""

@@ -91,8 +91,14 @@ class _Plain(Source):
         self._simulator = simulator
         self.knows_legal = callable(getattr(simulator, "legal_actions", None))
         self._takes = _chance_parameter(simulator.reset)
+        self._has_info = False
 
     def reset(self, seed: int) -> Any:
+        state = self._begin(seed)
+        self._has_info = type(state) is tuple and len(state) == 2 and isinstance(state[1], dict)
+        return state
+
+    def _begin(self, seed: int) -> Any:
         if self._takes is None:
             return self._simulator.reset()
         chance = np.random.default_rng(seed) if self._takes.name == "rng" else seed
@@ -105,6 +111,8 @@ class _Plain(Source):
         if not isinstance(answer, tuple | list) or len(answer) not in (3, 4, 5):
             rule = "it must return (state, reward, done) or (state, reward, terminated, truncated)"
             raise InputError(f"`step` returned {answer!r}; {rule}")
+        if self._has_info and len(answer) > 3 and isinstance(answer[-1], dict):
+            raise InputError("`reset` returned a state and an info; it must return only the state")
         # Gym's `info` may come last, and a dict that is not empty is no truncation.
         truncated = len(answer) > 3 and not isinstance(answer[3], dict) and bool(answer[3])
         if not isinstance(answer[2], int | np.bool_ | np.integer):

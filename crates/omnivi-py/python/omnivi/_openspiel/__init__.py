@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+import math
+import sys
 from typing import Any
 
 from .. import _core
@@ -55,9 +57,10 @@ class _OpenSpiel(Game):
 
     def _at(self, horizon: int | None) -> Concrete:
         horizon = horizon or self._horizon
-        whole = self._made.get(None)
-        if isinstance(whole, _Listed) and self._horizon is None:
-            return whole
+        # Only a listing that this horizon would give again is shared, so no result depends on earlier calls.
+        for made in self._made.values():
+            if isinstance(made, _Listed) and made.whole_from <= (horizon or sys.maxsize):
+                return made
         if horizon not in self._made:
             self._made[horizon] = self._make(horizon)
         return self._made[horizon]
@@ -98,6 +101,7 @@ class _Listed(Concrete):
         actions = {str(action): action for legal in set(listing.legal) for own in legal for action in own}
         super().__init__(listing.build(), ({}, actions, actions))
         self.locator = rules.Locator(listing.game, listing.detail)
+        self.whole_from = math.inf if listing.cut else len(listing.layers)
         self._recipe = whole, horizon
         self._examples = dict(zip(listing.numbers, listing.examples, strict=True))
 

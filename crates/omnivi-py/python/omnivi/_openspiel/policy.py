@@ -28,12 +28,12 @@ class Converted(openspiel.Policy):  # type: ignore[misc]
         if player < 0:
             raise InputError("no single player is to move in this state; give `player_id`")
         actions, policy = state.legal_actions(player), self._policy
-        step = self._locator(state)[1] or 1
-        if len(actions) <= 1 or player + 1 not in policy.players or step > (policy.horizon or step):
-            return {action: 1 / len(actions) for action in actions}
-        if not policy.knows(state, step, player + 1):
-            return {action: 1 / len(actions) for action in actions}
-        return policy.strategy(state, step, player + 1)
+        own, step = self._locator.own(state)
+        key = own if policy._generalises else rules.name(own, self._locator.detail)
+        speaks = len(actions) > 1 and player + 1 in policy.players and step <= (policy.horizon or step)
+        if speaks and policy.knows(key, step, player + 1):
+            return policy.strategy(key, step, player + 1)
+        return {action: 1 / len(actions) for action in actions}
 
 
 def _is_turn_based_form(game: Any, own: Any) -> bool:

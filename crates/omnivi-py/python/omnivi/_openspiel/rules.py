@@ -102,10 +102,14 @@ class Locator:
             return state, None
         if not hasattr(state, "full_history"):
             raise InputError(f"the state must be OpenSpiel's, or a name, and it is {state!r}")
-        if self._in_turns:
-            return name(state, self.detail), 1 + sum(move.player >= 0 for move in state.full_history())
-        state, step = replay(self.game, state.history())
+        state, step = self.own(state)
         return name(state, self.detail), step
+
+    def own(self, state: Any) -> tuple[Any, int]:
+        """`state` as one of the game itself, and its step."""
+        if self._in_turns:
+            return state, 1 + sum(move.player >= 0 for move in state.full_history())
+        return replay(self.game, state.history())
 
     @functools.cached_property
     def _in_turns(self) -> bool:
