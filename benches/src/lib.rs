@@ -18,6 +18,7 @@
 
 mod figure;
 mod memory;
+mod paper;
 mod peer;
 mod report;
 mod row;
@@ -27,6 +28,7 @@ mod timing;
 
 pub use figure::Figure;
 pub use memory::peak_memory;
+pub use paper::PaperRun;
 pub use peer::peer;
 pub use report::{Report, run};
 pub use row::Row;

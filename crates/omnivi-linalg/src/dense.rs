@@ -10,17 +10,6 @@ use crate::Result;
 use crate::error::{check_length, count_vectors};
 use crate::packed::triangle;
 
-/// The product of each of `vectors` with each of `weights`, all of `size` numbers.
-///
-/// `out` takes the products with the first weight vector, then those with the second, and so on.
-pub fn products(size: usize, vectors: &[f64], weights: &[f64], out: &mut [f64]) -> Result<()> {
-    let count = count_vectors("vectors", vectors.len(), size)?;
-    let sides = count_vectors("weights", weights.len(), size)?;
-    check_length("out", out.len(), count.saturating_mul(sides))?;
-    multiply(out, columns(vectors, size).transpose(), columns(weights, size));
-    Ok(())
-}
-
 /// Σᵢ yᵢφᵢ, the right-hand side of a regression, for `vectors` φᵢ of `size` numbers.
 ///
 /// `targets` holds one or more series y end to end, and `out` takes a sum for each.
@@ -28,7 +17,9 @@ pub fn weighted_sums(size: usize, vectors: &[f64], targets: &[f64], out: &mut [f
     let count = count_vectors("vectors", vectors.len(), size)?;
     let sides = count_vectors("out", out.len(), size)?;
     check_length("targets", targets.len(), count.saturating_mul(sides))?;
-    multiply(out, columns(vectors, size), MatRef::from_column_major_slice(targets, count, sides));
+    let out = MatMut::from_column_major_slice_mut(out, size, sides);
+    let targets = MatRef::from_column_major_slice(targets, count, sides);
+    matmul(out, Accum::Replace, columns(vectors, size), targets, 1.0, Par::Seq);
     Ok(())
 }
 
@@ -72,9 +63,4 @@ pub(crate) fn invert(size: usize, matrix: &[f64], inverse: &mut [f64]) -> Option
 
 fn columns(vectors: &[f64], size: usize) -> MatRef<'_, f64> {
     MatRef::from_column_major_slice(vectors, size, vectors.len() / size)
-}
-
-fn multiply(out: &mut [f64], left: MatRef<'_, f64>, right: MatRef<'_, f64>) {
-    let out = MatMut::from_column_major_slice_mut(out, left.nrows(), right.ncols());
-    matmul(out, Accum::Replace, left, right, 1.0, Par::Seq);
 }

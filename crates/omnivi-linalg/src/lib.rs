@@ -35,7 +35,7 @@ mod packed;
 mod symmetric;
 
 pub use batch::Batch;
-pub use dense::{products, weighted_sums};
+pub use dense::weighted_sums;
 pub use error::{Error, Result};
 pub use gram::Gram;
 pub use symmetric::Symmetric;

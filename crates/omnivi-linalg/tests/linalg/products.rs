@@ -1,4 +1,4 @@
-use omnivi_linalg::{Batch, Symmetric, products, weighted_sums};
+use omnivi_linalg::{Batch, Symmetric, weighted_sums};
 
 use crate::{Random, SIZES, assert_close, dot};
 
@@ -33,17 +33,11 @@ fn quadratic_forms_match_the_double_sum_and_do_not_depend_on_the_batch() {
 fn products_and_sums_match_their_definitions() {
     let mut random = Random::new();
     for (size, count) in SIZES.into_iter().flat_map(|size| [0, 1, 45].map(|count| (size, count))) {
-        let (vectors, weights) = (random.vector(count * size), random.vector(2 * size));
-        let expected: Vec<_> =
-            weights.chunks(size).flat_map(|w| vectors.chunks(size).map(|x| dot(w, x))).collect();
-        let mut found = vec![f64::NAN; 2 * count];
-        products(size, &vectors, &weights, &mut found).unwrap();
-        assert_close(&found, &expected, 1e-13);
-
-        let mut batch = Batch::new(size);
+        let (vectors, weights) = (random.vector(count * size), random.vector(size));
+        let (mut batch, mut found) = (Batch::new(size), vec![f64::NAN; count]);
         batch.extend(&vectors).unwrap();
-        batch.products(&weights[size..], &mut found[..count]).unwrap();
-        assert_close(&found[..count], &expected[count..], 1e-13);
+        batch.products(&weights, &mut found).unwrap();
+        assert_close(&found, &vectors.chunks(size).map(|x| dot(&weights, x)).collect::<Vec<_>>(), 1e-13);
 
         let (targets, mut sums) = (random.vector(2 * count), vec![f64::NAN; 2 * size]);
         weighted_sums(size, &vectors, &targets, &mut sums).unwrap();
@@ -61,6 +55,6 @@ fn slices_of_the_wrong_length_are_errors() {
     assert!(matrix.mixed_forms(&[1], &[1.0; 2], &mut [0.0]).is_err());
     assert!(matrix.batch_forms(0, &Batch::new(3), &mut []).is_err());
     assert!(Batch::new(0).extend(&[]).is_err());
-    assert!(products(2, &[1.0; 4], &[1.0; 2], &mut [0.0]).is_err());
+    assert!(Batch::new(2).products(&[1.0; 3], &mut []).is_err());
     assert!(weighted_sums(2, &[1.0; 4], &[1.0; 3], &mut [0.0; 2]).is_err());
 }

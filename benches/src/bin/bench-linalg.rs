@@ -1,0 +1,65 @@
+//! The Sherman–Morrison update and batched bonuses, against the BLAS of NumPy and SciPy.
+
+use std::process::ExitCode;
+
+use omnivi_benches::{Result, Row, best_of, peer, per_call};
+use omnivi_env::Rng;
+use omnivi_linalg::Gram;
+use serde::Deserialize;
+use serde_json::json;
+
+const SIZES: [usize; 7] = [16, 32, 64, 128, 256, 512, 1024];
+const VECTORS: usize = 1024;
+
+/// The fastest way that the peer has, and its seconds a call.
+#[derive(Deserialize)]
+struct Fastest(String, f64);
+
+fn main() -> ExitCode {
+    omnivi_benches::run(|report| {
+        let parts: [(_, _, fn(usize) -> Result<f64>); 2] =
+            [("update", "Sherman–Morrison update", update), ("bonuses", "1,024 bonuses", bonuses)];
+        for (part, case, ours) in parts {
+            if report.wants(part) {
+                let theirs: Vec<Fastest> =
+                    peer("linalg.py", &json!({"part": part, "sizes": SIZES, "vectors": VECTORS}))?;
+                for (d, Fastest(way, time)) in SIZES.into_iter().zip(theirs) {
+                    report.row(Row::faster(format!("{case}, d = {d}"), ours(d)?, way, time).at_least(1.0));
+                }
+                report.write_rows("linear-algebra.md", part)?;
+            }
+        }
+        Ok(())
+    })
+}
+
+/// The mean over 16d updates, which pay for summing Λ and for one refactorisation.
+fn update(d: usize) -> Result<f64> {
+    let (vectors, mut gram, count) = (vectors(d), Gram::new(1, d, 1.0)?, 16 * d);
+    let mut outcome = Ok(());
+    let time = best_of((1 << 20) / (d * d) + 1, || {
+        outcome =
+            vectors.chunks_exact(d).cycle().take(count).try_for_each(|x| gram.update(0, x, 1.0).map(drop));
+    });
+    outcome?;
+    Ok(time / count as f64)
+}
+
+/// √(φᵀΛ⁻¹φ) from plain rows, so the time includes laying them out.
+fn bonuses(d: usize) -> Result<f64> {
+    let (vectors, mut gram) = (vectors(d), Gram::new(1, d, 1.0)?);
+    gram.add_batch(0, &vectors, &[1.0; VECTORS])?;
+    let (mut bonuses, mut outcome) = ([0.0; VECTORS], Ok(()));
+    let time = per_call(|| {
+        outcome = gram.inverse().quadratic_forms(0, &vectors, &mut bonuses);
+        bonuses.iter_mut().for_each(|form| *form = form.sqrt());
+        std::hint::black_box(&bonuses);
+    });
+    outcome?;
+    Ok(time)
+}
+
+fn vectors(d: usize) -> Vec<f64> {
+    let mut rng = Rng::new(0);
+    (0..VECTORS * d).map(|_| (2.0 * rng.uniform() - 1.0) / (d as f64).sqrt()).collect()
+}
