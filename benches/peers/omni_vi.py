@@ -49,11 +49,25 @@ def highs_solver() -> Solver:
     return solve
 
 
+def scipy_solver() -> Solver:
+    """HiGHS as most people call it."""
+    from scipy.optimize import linprog
+
+    def solve(gains: Array) -> Array:
+        ones, zeros = np.ones((1, len(gains))), np.zeros(gains.shape[1])
+        return np.asarray(linprog(0 * ones[0], gains.T, zeros, ones, [1], options={"presolve": False}).x)
+
+    return solve
+
+
+SOLVERS = {"QuantEcon": quantecon_solver, "highspy": highs_solver, "SciPy's HiGHS": scipy_solver}
+
+
 class OmniVi:
     """A cell is a joint action of a state. The state after the last stands for the end."""
 
     def __init__(self, request: dict[str, Any]) -> None:
-        self.solve = {"QuantEcon": quantecon_solver, "HiGHS": highs_solver}[request["solver"]]()
+        self.solve = SOLVERS[request["solver"]]()
         self.beta, self.horizon, budget = request["beta"], request["horizon"], request["episodes"]
         self.shapes = np.array(request["shapes"])
         self.first = np.concatenate([[0], np.cumsum(self.shapes.prod(axis=1))])

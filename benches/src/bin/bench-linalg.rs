@@ -33,16 +33,18 @@ fn main() -> ExitCode {
     })
 }
 
-/// The mean over 16d updates, which pay for summing Λ and for one refactorisation.
+/// The mean over 128 updates, which pay for one addition to Λ, plus a share of the refactorisation
+/// that comes after 16d of them.
 fn update(d: usize) -> Result<f64> {
-    let (vectors, mut gram, count) = (vectors(d), Gram::new(1, d, 1.0)?, 16 * d);
+    let (vectors, mut gram) = (vectors(d), Gram::new(1, d, 1.0)?);
     let mut outcome = Ok(());
-    let time = best_of((1 << 20) / (d * d) + 1, || {
-        outcome =
-            vectors.chunks_exact(d).cycle().take(count).try_for_each(|x| gram.update(0, x, 1.0).map(drop));
+    let refactorisation = best_of(5, || outcome = gram.add_batch(0, &[], &[]));
+    outcome.clone()?;
+    let updates = best_of(((1 << 24) / (d * d)).min(1000), || {
+        outcome = vectors.chunks_exact(d).take(128).try_for_each(|x| gram.update(0, x, 1.0).map(drop));
     });
     outcome?;
-    Ok(time / count as f64)
+    Ok(updates / 128.0 + refactorisation / (16 * d) as f64)
 }
 
 /// √(φᵀΛ⁻¹φ) from plain rows, so the time includes laying them out.

@@ -48,9 +48,14 @@ fn learn(game: &str, episodes: u64, runs: usize) -> Result<Learned> {
 }
 
 fn baseline(report: &mut Report) -> Result {
-    for ((name, game), solver, episodes) in
-        [(LINEAR, "HiGHS", 500), (LINEAR, "QuantEcon", 10_000), (ONE_HOT, "QuantEcon", 1000)]
-    {
+    let cases = [
+        (LINEAR, "SciPy's HiGHS", 100),
+        (LINEAR, "highspy", 1000),
+        (LINEAR, "QuantEcon", 10_000),
+        (ONE_HOT, "highspy", 300),
+        (ONE_HOT, "QuantEcon", 1000),
+    ];
+    for ((name, game), solver, episodes) in cases {
         let mut request = describe(&omnivi_env::builtin(game)?)?;
         (request["solver"], request["episodes"]) = (solver.into(), episodes.into());
         let (ours, theirs): (_, Learned) = (learn(game, episodes, 3)?, peer("omni_vi.py", &request)?);
@@ -101,7 +106,7 @@ fn describe(environment: &Environment) -> Result<Value> {
 
 fn flat(report: &mut Report) -> Result {
     for (name, game) in [LINEAR, ONE_HOT] {
-        let (short, long) = (learn(game, 10_000, 2)?.seconds, learn(game, 100_000, 2)?.seconds);
+        let (short, long) = (learn(game, 10_000, 2)?.seconds, learn(game, 100_000, 1)?.seconds);
         report.row(
             Row::cost(format!("paper preset, {name}, 100,000 episodes"), long, "10,000 episodes", short)
                 .at_most(12.0),

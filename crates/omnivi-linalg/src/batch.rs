@@ -48,17 +48,24 @@ impl Batch {
     /// Adds one or more vectors, given end to end.
     pub fn extend(&mut self, vectors: &[f64]) -> Result<()> {
         count_vectors("vectors", vectors.len(), self.size)?;
-        for vector in vectors.chunks_exact(self.size) {
-            self.push(vector.iter().copied());
+        let mut rest = vectors;
+        while !rest.is_empty() {
+            // Eight at a time fill a whole cache line of each coordinate.
+            let eight = self.len.is_multiple_of(8) && rest.len() >= 8 * self.size;
+            rest = if eight { self.push::<8>(rest) } else { self.push::<1>(rest) };
         }
         Ok(())
     }
 
-    /// The product of each vector with `weights`.
+    /// The product of each vector with each of `weights`, which lie end to end.
+    ///
+    /// `out` takes the products with the first of them, then those with the second, and so on.
     pub fn products(&self, weights: &[f64], out: &mut [f64]) -> Result<()> {
-        check_length("weights", weights.len(), self.size)?;
-        check_length("out", out.len(), self.len)?;
-        Arch::new().dispatch(Products { batch: self, weights, out });
+        let sides = count_vectors("weights", weights.len(), self.size)?;
+        check_length("out", out.len(), sides.saturating_mul(self.len))?;
+        if self.len > 0 {
+            Arch::new().dispatch(Products { batch: self, weights, out });
+        }
         Ok(())
     }
 
@@ -72,16 +79,20 @@ impl Batch {
         &self.lanes[index * self.size..][..self.size]
     }
 
+    /// Adds the first `N` of `vectors`, which fit in the last panel, and returns the others.
     #[inline]
-    fn push(&mut self, vector: impl Iterator<Item = f64>) {
-        let (start, lane) = (self.len / PANEL * self.size, self.len % PANEL);
+    fn push<'a, const N: usize>(&mut self, vectors: &'a [f64]) -> &'a [f64] {
+        let (size, lane) = (self.size, self.len % PANEL);
+        let start = self.len / PANEL * size;
         if self.lanes.len() == start {
-            self.lanes.resize(start + self.size, Lanes([0.0; PANEL]));
+            self.lanes.resize(start + size, Lanes([0.0; PANEL]));
         }
-        for (lanes, value) in self.lanes[start..][..self.size].iter_mut().zip(vector) {
-            lanes.0[lane] = value;
+        let rows: [&[f64]; N] = std::array::from_fn(|n| &vectors[n * size..][..size]);
+        for (j, lanes) in self.lanes[start..][..size].iter_mut().enumerate() {
+            lanes.0[lane..][..N].iter_mut().zip(rows).for_each(|(x, row)| *x = row[j]);
         }
-        self.len += 1;
+        self.len += N;
+        &vectors[N * size..]
     }
 }
 
@@ -96,16 +107,31 @@ impl WithSimd for Products<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        for (index, out) in self.out.chunks_mut(PANEL).enumerate() {
-            let mut sums = Lanes([0.0; PANEL]);
-            for (lanes, &weight) in self.batch.panel(index).iter().zip(self.weights) {
-                for (sum, &x) in
-                    S::as_mut_simd_f64s(&mut sums.0).0.iter_mut().zip(S::as_simd_f64s(&lanes.0).0)
-                {
-                    *sum = simd.mul_add_e_f64s(simd.splat_f64s(weight), x, *sum);
+        let Self { batch, weights, out } = self;
+        // Two at a time share each load, and hide the latency of each other's sums.
+        for (weights, out) in weights.chunks(2 * batch.size).zip(out.chunks_mut(2 * batch.len)) {
+            match weights.split_at(batch.size) {
+                (only, []) => products(simd, batch, [only], out),
+                (first, second) => products(simd, batch, [first, second], out),
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn products<S: Simd, const N: usize>(simd: S, batch: &Batch, weights: [&[f64]; N], out: &mut [f64]) {
+    for first in (0..batch.len).step_by(PANEL) {
+        let mut sums = [Lanes([0.0; PANEL]); N];
+        for (j, lanes) in batch.panel(first / PANEL).iter().enumerate() {
+            for (sums, weights) in sums.iter_mut().zip(weights) {
+                let (sums, weight) = (S::as_mut_simd_f64s(&mut sums.0).0, simd.splat_f64s(weights[j]));
+                for (sum, &x) in sums.iter_mut().zip(S::as_simd_f64s(&lanes.0).0) {
+                    *sum = simd.mul_add_e_f64s(weight, x, *sum);
                 }
             }
-            sums.store(out);
+        }
+        for (side, sums) in sums.into_iter().enumerate() {
+            sums.store(&mut out[side * batch.len..][first..batch.len.min(first + PANEL)]);
         }
     }
 }

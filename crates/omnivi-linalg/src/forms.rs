@@ -8,7 +8,7 @@ use crate::batch::{Batch, Lanes, PANEL};
 use crate::packed::triangle;
 
 /// Rows of the matrix that share each load of the vectors.
-const ROWS: usize = 4;
+const ROWS: usize = 6;
 
 /// φᵀAφ for each vector of `batch` and the packed `matrix`.
 pub(crate) fn quadratic_forms(matrix: &[f64], batch: &Batch, out: &mut [f64]) {
@@ -57,11 +57,12 @@ impl<S: Simd> Strip<'_, S> {
     fn run<const R: usize>(&mut self, forms: &mut Lanes) {
         let size = self.panel.len();
         let mut totals = [self.simd.splat_f64s(0.0); R];
-        for top in (0..size - size % ROWS).step_by(ROWS) {
-            self.add_rows::<R, ROWS>(top, &mut totals);
-        }
-        for top in size - size % ROWS..size {
+        // The rows that are left over are the first, which are short.
+        for top in 0..size % ROWS {
             self.add_rows::<R, 1>(top, &mut totals);
+        }
+        for top in (size % ROWS..size).step_by(ROWS) {
+            self.add_rows::<R, ROWS>(top, &mut totals);
         }
         S::as_mut_simd_f64s(&mut forms.0).0[self.first..][..R].copy_from_slice(&totals);
         self.first += R;

@@ -61,16 +61,21 @@ impl Multiply<'_> {
             }
             y[j] = sum;
         }
-        for (i, dot) in (first..).zip(dots) {
-            let (row, factor) = (&self.matrix[triangle(i)..][..=i], self.vector[i]);
-            let mut dot = simd.reduce_sum_f64s(dot) + row[i] * factor;
-            for ((entry, x), y) in
-                row[shared..i].iter().zip(&self.vector[shared..]).zip(&mut self.out[shared..])
-            {
-                dot += entry * x;
-                *y += entry * factor;
+        // The ragged end, left of the diagonal, by masked loads.
+        for start in (shared..first + N - 1).step_by(S::F64_LANES) {
+            let x = simd.partial_load_f64s(&self.vector[start..]);
+            let mut sum = simd.splat_f64s(0.0);
+            for n in 0..N {
+                let row = &self.matrix[triangle(first + n)..][..first + n];
+                let row = simd.partial_load_f64s(row.get(start..).unwrap_or_default());
+                dots[n] = simd.mul_add_e_f64s(row, x, dots[n]);
+                sum = simd.mul_add_e_f64s(row, factors[n], sum);
             }
-            self.out[i] += dot;
+            let sum = simd.add_f64s(sum, simd.partial_load_f64s(&self.out[start..]));
+            simd.partial_store_f64s(&mut self.out[start..], sum);
+        }
+        for (i, dot) in (first..).zip(dots) {
+            self.out[i] += simd.reduce_sum_f64s(dot) + self.matrix[triangle(i) + i] * self.vector[i];
         }
     }
 }
@@ -88,14 +93,20 @@ impl WithSimd for AddOuter<'_> {
     fn with_simd<S: Simd>(self, simd: S) {
         // Last row first: a product that came just before has left the last rows in the cache.
         for (i, &x) in self.vector.iter().enumerate().rev() {
-            let factor = self.factor * x;
-            let (row, row_tail) = S::as_mut_simd_f64s(&mut self.matrix[triangle(i)..][..=i]);
-            let (vector, vector_tail) = S::as_simd_f64s(&self.vector[..=i]);
+            let factor = simd.splat_f64s(self.factor * x);
+            // A store that straddles two cache lines costs double. Where a row is cut changes no result.
+            let row = &mut self.matrix[triangle(i)..][..=i];
+            let cut = row.as_ptr().align_offset(size_of::<S::f64s>()).min(row.len());
+            let (head, row) = row.split_at_mut(cut);
+            let (row, tail) = S::as_mut_simd_f64s(row);
+            let (vector, vector_tail) = S::as_simd_f64s(&self.vector[cut..=i]);
             for (entry, &x) in row.iter_mut().zip(vector) {
-                *entry = simd.mul_add_e_f64s(simd.splat_f64s(factor), x, *entry);
+                *entry = simd.mul_add_e_f64s(factor, x, *entry);
             }
-            for (entry, x) in row_tail.iter_mut().zip(vector_tail) {
-                *entry += factor * x;
+            for (part, x) in [(head, &self.vector[..cut]), (tail, vector_tail)] {
+                let sum =
+                    simd.mul_add_e_f64s(factor, simd.partial_load_f64s(x), simd.partial_load_f64s(part));
+                simd.partial_store_f64s(part, sum);
             }
         }
     }

@@ -1,5 +1,6 @@
 //! From the Q values of one state to play, by the rule of one of the four algorithms.
 
+use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use omnivi_env::{Actions, Player, State};
@@ -26,6 +27,8 @@ pub(super) struct Stage {
     pub(super) nash: Nash,
     pub(super) cce: Cce,
     pub(super) negated: Vec<f64>,
+    /// For the caller: the Q values of a state, unrounded and rounded.
+    pub(super) q: [Vec<f64>; 2],
 }
 
 /// Q at each joint action, for each bound. Online the second is empty.
@@ -88,11 +91,19 @@ impl Rule {
             nash: Nash::new(),
             cce: Cce::new(),
             negated: Vec::new(),
+            q: Default::default(),
         });
         let result = work(&mut stage);
         idle().push(stage);
         result
     }
+}
+
+/// The tables of `cells` in `q`, which holds `count` cells for one bound after the other.
+#[inline]
+pub(super) fn tables<'a>(q: &'a [f64], count: usize, cells: &Range<usize>) -> Tables<'a> {
+    let (first, second) = q.split_at(count);
+    [&first[cells.clone()], second.get(cells.clone()).unwrap_or_default()]
 }
 
 /// V = E_σ Q for each bound.

@@ -20,9 +20,9 @@ fn trained(toy: &Toy, episodes: usize) -> Paper {
 
 #[test]
 fn the_number_of_threads_changes_no_bit() {
-    // Each has more states at a step than one thread's job takes.
+    // Each has more states at a step than it takes to wake the threads.
     let cases =
-        [(Some(200), Map::Implicit, 4000), (Some(200), Map::Dense(70), 200), (None, Map::Crossed, 200)];
+        [(Some(300), Map::Implicit, 5000), (Some(200), Map::Dense(20), 400), (None, Map::Crossed, 200)];
     for ((states, map, episodes), side) in
         cases.into_iter().flat_map(|case| [(case, SIDES[0]), (case, SIDES[1])])
     {

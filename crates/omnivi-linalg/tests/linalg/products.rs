@@ -33,11 +33,12 @@ fn quadratic_forms_match_the_double_sum_and_do_not_depend_on_the_batch() {
 fn products_and_sums_match_their_definitions() {
     let mut random = Random::new();
     for (size, count) in SIZES.into_iter().flat_map(|size| [0, 1, 45].map(|count| (size, count))) {
-        let (vectors, weights) = (random.vector(count * size), random.vector(size));
-        let (mut batch, mut found) = (Batch::new(size), vec![f64::NAN; count]);
-        batch.extend(&vectors).unwrap();
+        let (vectors, weights) = (random.vector(count * size), random.vector(3 * size));
+        let (mut batch, mut found) = (Batch::new(size), vec![f64::NAN; 3 * count]);
+        vectors.chunks(19 * size).for_each(|vectors| batch.extend(vectors).unwrap());
         batch.products(&weights, &mut found).unwrap();
-        assert_close(&found, &vectors.chunks(size).map(|x| dot(&weights, x)).collect::<Vec<_>>(), 1e-13);
+        let expected = weights.chunks(size).flat_map(|w| vectors.chunks(size).map(|x| dot(w, x)));
+        assert_close(&found, &expected.collect::<Vec<_>>(), 1e-13);
 
         let (targets, mut sums) = (random.vector(2 * count), vec![f64::NAN; 2 * size]);
         weighted_sums(size, &vectors, &targets, &mut sums).unwrap();

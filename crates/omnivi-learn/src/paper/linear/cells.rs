@@ -1,5 +1,6 @@
 //! The features of many joint actions, laid out so that their Q values come from matrix products.
 
+use omnivi_env::Layout;
 use omnivi_linalg::{Batch, Result, Symmetric};
 
 use super::features::UnitFeatures;
@@ -20,6 +21,13 @@ struct Part {
     batch: usize,
     /// Each cell, after the index of its vector in the batch.
     cells: Vec<(u32, u32)>,
+}
+
+/// Memory for one block's weights and results.
+#[derive(Default)]
+pub(super) struct Spare {
+    vectors: Vec<f64>,
+    results: Vec<f64>,
 }
 
 impl Cells {
@@ -49,18 +57,21 @@ impl Cells {
         self.batches.iter_mut().for_each(Batch::clear);
     }
 
-    /// Writes ⟨w, φ⟩ for each cell.
+    /// Writes ⟨w, φ⟩ for each cell, for one w after another.
     pub(super) fn products(
         &self,
         weights: &[f64],
-        size: usize,
-        spare: &mut Vec<f64>,
+        layout: Layout,
+        spare: &mut Spare,
         out: &mut [f64],
     ) -> Result<()> {
+        let (Spare { results, vectors }, size) = (spare, layout.block_size());
         self.parts.iter().try_for_each(|part| {
-            self.spread(part, spare, out, |batch, out| {
-                batch.products(&weights[part.block * size..][..size], out)
-            })
+            vectors.clear();
+            for side in weights.chunks_exact(layout.dimension()) {
+                vectors.extend_from_slice(&side[part.block * size..][..size]);
+            }
+            self.spread(part, results, out, |batch, out| batch.products(vectors, out))
         })
     }
 
@@ -70,7 +81,7 @@ impl Cells {
         matrix: &Symmetric,
         wanted: impl Fn(usize) -> bool,
         finish: impl Fn(f64) -> f64,
-        spare: &mut Vec<f64>,
+        Spare { results: spare, .. }: &mut Spare,
         out: &mut [f64],
     ) -> Result<()> {
         self.parts.iter().filter(|part| wanted(part.block)).try_for_each(|part| {
@@ -87,7 +98,7 @@ impl Cells {
         &self,
         block: usize,
         u: &[f64],
-        spare: &mut Vec<f64>,
+        Spare { results: spare, .. }: &mut Spare,
         forms: &mut [f64],
     ) -> Result<()> {
         if let Ok(index) = self.parts.binary_search_by_key(&block, |part| part.block) {
@@ -99,7 +110,7 @@ impl Cells {
         Ok(())
     }
 
-    /// Runs `work` on the batch of `part`, and puts each result in its cell of `out`.
+    /// Runs `work` on the batch of `part`, and puts each result in its cell, in each series of `out`.
     #[inline]
     fn spread(
         &self,
@@ -112,9 +123,11 @@ impl Cells {
         if part.cells.len() == self.len && batch.len() == self.len {
             return work(batch, out);
         }
-        spare.resize(batch.len(), 0.0);
+        spare.resize(out.len() / self.len * batch.len(), 0.0);
         work(batch, spare)?;
-        part.cells.iter().for_each(|&(vector, cell)| out[cell as usize] = spare[vector as usize]);
+        for (out, results) in out.chunks_exact_mut(self.len).zip(spare.chunks_exact(batch.len())) {
+            part.cells.iter().for_each(|&(vector, cell)| out[cell as usize] = results[vector as usize]);
+        }
         Ok(())
     }
 

@@ -5,12 +5,12 @@ use std::ops::Range;
 use omnivi_env::{Actions, State};
 use omnivi_linalg::Symmetric;
 
-use super::cells::Cells;
+use super::cells::{Cells, Spare};
 use super::features::UnitFeatures;
 use super::{QFunctions, Shared, algebra};
 use crate::Result;
 use crate::paper::Values;
-use crate::paper::stage::{Tables, values};
+use crate::paper::stage::{tables, values};
 
 /// A group is full at this many states, or at this much arithmetic in its quadratic forms. Either
 /// takes some tens of microseconds, enough to outweigh handing it to a thread.
@@ -52,10 +52,10 @@ pub(super) struct Fit<'a> {
 /// One thread's memory.
 #[derive(Default)]
 pub(super) struct Scratch {
-    /// The Q value of each cell, for each bound.
-    q: [Vec<f64>; 2],
+    /// The Q value of each cell, for one bound after the other.
+    q: Vec<f64>,
     bonuses: Vec<f64>,
-    spare: Vec<f64>,
+    spare: Spare,
     blocks: Vec<usize>,
     vectors: Vec<f64>,
     single: Option<Box<Group>>,
@@ -73,7 +73,12 @@ impl Group {
         shared.rule.with_stage(|stage| {
             self.members.iter().try_for_each(|Member { state, actions, cells }| {
                 let joint = &mut self.joint[cells.clone()];
-                shared.rule.decide(stage, (fit.step, state, *actions), scratch.tables(cells), joint)
+                shared.rule.decide(
+                    stage,
+                    (fit.step, state, *actions),
+                    tables(&scratch.q, self.cells.len(), cells),
+                    joint,
+                )
             })
         })?;
 
@@ -81,7 +86,7 @@ impl Group {
             self.evaluate(shared, weights, Some(beta), scratch)?;
         }
         for (Member { cells, .. }, state_values) in self.members.iter().zip(&mut self.values) {
-            *state_values = values(&self.joint[cells.clone()], scratch.tables(cells));
+            *state_values = values(&self.joint[cells.clone()], tables(&scratch.q, self.cells.len(), cells));
         }
         Ok(())
     }
@@ -91,7 +96,7 @@ impl Group {
         let (weights, beta) = fit.unrounded.unzip();
         let mut scratch = Scratch::default();
         self.evaluate(shared, weights.unwrap_or(&fit.plan.weights), beta, &mut scratch)?;
-        Ok(scratch.tables(&self.members[index].cells).map(<[_]>::to_vec))
+        Ok(tables(&scratch.q, self.cells.len(), &self.members[index].cells).map(<[_]>::to_vec))
     }
 
     /// Fills `scratch.q`, with the bonuses of the plan, or given β with the unrounded ones.
@@ -108,10 +113,9 @@ impl Group {
             bonuses.extend(self.forms.iter().map(|&form| beta * root(form)));
             bonuses
         });
-        let sides = weights.chunks_exact(features.layout.dimension());
-        for ((q, &sign), weights) in q.iter_mut().zip(rule.signs).zip(sides) {
-            q.resize(self.cells.len(), 0.0);
-            self.cells.products(weights, features.layout.block_size(), spare, q).map_err(algebra)?;
+        q.resize(rule.signs.len() * self.cells.len(), 0.0);
+        self.cells.products(weights, features.layout, spare, q).map_err(algebra)?;
+        for (q, &sign) in q.chunks_exact_mut(self.cells.len()).zip(rule.signs) {
             q.iter_mut().zip(bonuses).for_each(|(q, &bonus)| *q = rule.q(*q, sign, bonus));
         }
         Ok(())
@@ -206,11 +210,6 @@ impl Scratch {
         let result = then(&group, self);
         self.single = Some(group);
         result
-    }
-
-    #[inline]
-    fn tables(&self, cells: &Range<usize>) -> Tables<'_> {
-        [&self.q[0][cells.clone()], self.q[1].get(cells.clone()).unwrap_or_default()]
     }
 }
 

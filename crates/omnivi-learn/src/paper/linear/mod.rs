@@ -164,7 +164,7 @@ impl Planner for Linear {
         if self.shared.rule.is_self_play() {
             regression.inverse().multiply(block, vector, taken).map_err(algebra)?;
             taken.iter_mut().for_each(|u| *u *= (1.0 + form).sqrt());
-            states.for_each_group(&self.shared, |group, scratch| group.shrink(block, taken, scratch))?;
+            states.shrink(&self.shared, block, taken)?;
         }
         Ok(next)
     }

@@ -12,6 +12,10 @@ use super::{QFunctions, Shared};
 use crate::Result;
 use crate::paper::Values;
 
+/// From this many groups on, the work outweighs waking the threads.
+const SOLVED_IN_PARALLEL: usize = 3;
+const SHRUNK_IN_PARALLEL: usize = 32;
+
 /// The distinct states of a step in the order met, cut into groups that threads can take.
 ///
 /// The cuts depend on the states alone, and no result depends on the cuts.
@@ -57,20 +61,26 @@ impl States {
 
     /// Gives each state its σ and its V.
     pub(super) fn solve(&mut self, shared: &Shared, fit: Fit<'_>) -> Result<()> {
-        self.for_each_group(shared, |group, scratch| group.solve(shared, fit, scratch))?;
+        self.for_each_group(shared, SOLVED_IN_PARALLEL, |group, scratch| group.solve(shared, fit, scratch))?;
         self.values.clear();
         self.groups.iter().for_each(|group| self.values.extend_from_slice(group.values()));
         Ok(())
     }
 
-    /// Runs `work` across threads, and returns the first group's error whichever thread is first.
-    pub(super) fn for_each_group(
+    /// Follows a Sherman–Morrison step, which took uuᵀ from `block` of Λ⁻¹.
+    pub(super) fn shrink(&mut self, shared: &Shared, block: usize, u: &[f64]) -> Result<()> {
+        self.for_each_group(shared, SHRUNK_IN_PARALLEL, |group, scratch| group.shrink(block, u, scratch))
+    }
+
+    /// Runs `work`, across threads from `enough` groups on. The error is that of the first group to have one.
+    fn for_each_group(
         &mut self,
         shared: &Shared,
+        enough: usize,
         work: impl Fn(&mut Group, &mut Scratch) -> Result<()> + Sync,
     ) -> Result<()> {
         let work = |group: &mut Group| shared.with_scratch(|scratch| work(group, scratch)).err();
-        let failure = if self.groups.len() > 1 && rayon::current_num_threads() > 1 {
+        let failure = if self.groups.len() >= enough && rayon::current_num_threads() > 1 {
             self.groups.par_iter_mut().with_max_len(1).find_map_first(work)
         } else {
             self.groups.iter_mut().find_map(work)

@@ -3,6 +3,7 @@
 //! A state's σ and V are functions of its counts and of the values that follow it. So only the states
 //! for which one of those has changed are solved again, and the plan is still the paper's, bit for bit.
 
+mod fit;
 mod saved;
 
 use std::ops::Range;
@@ -11,8 +12,9 @@ use std::sync::Arc;
 use omnivi_env::{JointAction, Player, Policy, State, TablePolicy, Transition};
 use rayon::prelude::*;
 
+use self::fit::Solved;
 use super::parameters::Parameters;
-use super::stage::{Rule, marginal, values};
+use super::stage::{Rule, marginal, tables};
 use super::{Plan, Planner, Values};
 use crate::experience::{Node, Position, Record, Tally};
 use crate::{Experience, Result, Task};
@@ -29,11 +31,15 @@ pub(super) struct OneHot {
     places: Vec<Place>,
     /// The places to solve again, for each step.
     stale: Vec<Vec<u32>>,
+    /// β/√(1 + n) at each cell: unrounded, and by the net.
+    bonuses: [Vec<f64>; 2],
     /// σ at each cell.
     joint: Vec<f64>,
     kept: Vec<f64>,
     /// The places whose σ is not that in `kept`.
     unkept: Vec<u32>,
+    /// Memory for each job of a step.
+    solved: Vec<Solved>,
 }
 
 #[derive(Default)]
@@ -45,13 +51,6 @@ struct Place {
     unkept: bool,
 }
 
-/// The new V and σ of some places, in their order.
-#[derive(Default)]
-struct Solved {
-    values: Vec<Values>,
-    joint: Vec<f64>,
-}
-
 impl OneHot {
     pub(super) fn new(task: &Task, parameters: Parameters, rule: Arc<Rule>) -> Self {
         Self {
@@ -60,9 +59,11 @@ impl OneHot {
             counts: Experience::with_pooling(task, false),
             places: Vec::new(),
             stale: vec![Vec::new(); task.horizon],
+            bonuses: Default::default(),
             joint: Vec::new(),
             kept: Vec::new(),
             unkept: Vec::new(),
+            solved: Vec::new(),
         }
     }
 
@@ -78,7 +79,9 @@ impl OneHot {
         for place in self.places.len()..self.tally().nodes.len() {
             let cells = cells(&self.tally().nodes[place]);
             self.joint.resize(cells.end, 1.0 / cells.len() as f64);
-            self.kept.extend_from_slice(&self.joint[cells]);
+            self.kept.extend_from_slice(&self.joint[cells.clone()]);
+            self.bonuses.iter_mut().for_each(|bonuses| bonuses.resize(cells.end, 0.0));
+            cells.for_each(|cell| self.set_bonus(cell));
             self.places.push(Place::default());
             self.mark_stale(place as u32);
         }
@@ -89,46 +92,6 @@ impl OneHot {
             let step = self.tally().nodes[place as usize].step as usize;
             if let Some(stale) = self.stale.get_mut(step - 1) {
                 stale.push(place);
-            }
-        }
-    }
-
-    fn solve(&self, step: usize, places: &[u32]) -> Result<Solved> {
-        let mut solved = Solved::default();
-        let (mut exact, mut rounded) = (<[Vec<f64>; 2]>::default(), <[Vec<f64>; 2]>::default());
-        self.rule.with_stage(|stage| {
-            for node in places.iter().map(|&place| &self.tally().nodes[place as usize]) {
-                self.fit(node, &mut exact, &mut rounded);
-                let first = solved.joint.len();
-                solved.joint.resize(first + node.actions.joint(), 0.0);
-                let (here, joint) =
-                    ((step, &State::Finite(node.state), node.actions), &mut solved.joint[first..]);
-                self.rule.decide(stage, here, [&rounded[0], &rounded[1]], joint)?;
-                solved.values.push(values(joint, [&exact[0], &exact[1]]));
-            }
-            Ok(solved)
-        })
-    }
-
-    /// The Q values of `node`, and those of the nearest point of the net.
-    fn fit(&self, node: &Node, exact: &mut [Vec<f64>; 2], rounded: &mut [Vec<f64>; 2]) {
-        let Parameters { beta, net, reward_scale, .. } = self.parameters;
-        exact.iter_mut().chain(rounded.iter_mut()).for_each(Vec::clear);
-        for cell in self.tally().cells_of(node) {
-            let (mut rewards, mut targets) = (0.0, [0.0; 2]);
-            for edge in &cell.edges {
-                let next = self.places.get(edge.node as usize).map_or([0.0; 2], |next| next.values);
-                rewards += edge.reward_sum;
-                targets = [0, 1].map(|side| targets[side] + edge.count as f64 * next[side]);
-            }
-            let inverse = 1.0 / (1.0 + cell.count as f64);
-            let entry = beta * beta * inverse;
-            let (bonus, near_bonus) = (entry.sqrt(), net.map_or(entry, |net| net.round_entry(entry)).sqrt());
-            for (side, &sign) in self.rule.signs.iter().enumerate() {
-                let weight = (rewards / reward_scale + targets[side]) * inverse;
-                let near_weight = net.map_or(weight, |net| net.round_weight(weight));
-                exact[side].push(self.rule.q(weight, sign, bonus));
-                rounded[side].push(self.rule.q(near_weight, sign, near_bonus));
             }
         }
     }
@@ -166,27 +129,29 @@ impl Planner for OneHot {
     }
 
     fn back_up(&mut self, step: usize) -> Result<bool> {
-        let stale = &self.stale[step - 1];
-        let solved: Vec<_> = if stale.len() > STATES_PER_JOB {
-            stale.par_chunks(STATES_PER_JOB).map(|places| self.solve(step, places)).collect()
+        let (stale, mut solved) = (&self.stale[step - 1], std::mem::take(&mut self.solved));
+        solved.resize_with(solved.len().max(stale.len().div_ceil(STATES_PER_JOB)), Solved::default);
+        let solve = |(places, solved)| self.solve(step, places, solved).err();
+        let failure = if stale.len() > 2 * STATES_PER_JOB && rayon::current_num_threads() > 1 {
+            stale.par_chunks(STATES_PER_JOB).zip(&mut solved).find_map_first(solve)
         } else {
-            stale.chunks(STATES_PER_JOB).map(|places| self.solve(step, places)).collect()
+            stale.chunks(STATES_PER_JOB).zip(&mut solved).find_map(solve)
         };
-        let solved = solved.into_iter().collect::<Result<Vec<_>>>()?;
-        let mut stale = std::mem::take(&mut self.stale[step - 1]);
-        let mut changed = false;
+        failure.map_or(Ok(()), Err)?;
+
+        let (mut stale, mut changed) = (std::mem::take(&mut self.stale[step - 1]), false);
         for (places, solved) in stale.chunks(STATES_PER_JOB).zip(&solved) {
             changed |= self.apply(places, solved);
         }
         stale.clear();
-        self.stale[step - 1] = stale;
+        (self.stale[step - 1], self.solved) = (stale, solved);
         Ok(changed)
     }
 
     fn q(&self, _step: usize, place: usize) -> Result<[Vec<f64>; 2]> {
-        let (mut exact, mut rounded) = Default::default();
-        self.fit(&self.tally().nodes[place], &mut exact, &mut rounded);
-        Ok(exact)
+        let (node, mut q) = (&self.tally().nodes[place], Default::default());
+        self.fit(node, &mut q);
+        Ok(tables(&q[0], node.actions.joint(), &(0..node.actions.joint())).map(<[_]>::to_vec))
     }
 
     fn start_values(&self) -> Values {
@@ -207,6 +172,7 @@ impl Planner for OneHot {
     ) -> Result<Option<usize>> {
         self.counts.observe(action, transition)?;
         self.add_places();
+        self.set_bonus(cells(&self.tally().nodes[place]).start + here.actions.index(action));
         self.mark_stale(place as u32);
         let next = transition.next.as_ref().and_then(State::id);
         let next = next.and_then(|state| self.tally().find(here.step + 1, state)).map(|next| next as usize);
