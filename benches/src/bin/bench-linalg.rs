@@ -17,8 +17,10 @@ struct Fastest(String, f64);
 
 fn main() -> ExitCode {
     omnivi_benches::run(|report| {
-        let parts: [(_, _, fn(usize) -> Result<f64>); 2] =
-            [("update", "Sherman–Morrison update", update), ("bonuses", "1,024 bonuses", bonuses)];
+        let parts = [
+            ("update", "Sherman–Morrison update", update as fn(_) -> _),
+            ("bonuses", "1,024 bonuses", bonuses),
+        ];
         for (part, case, ours) in parts {
             if report.wants(part) {
                 let theirs: Vec<Fastest> =
@@ -33,18 +35,18 @@ fn main() -> ExitCode {
     })
 }
 
-/// The mean over 128 updates, which pay for one addition to Λ, plus a share of the refactorisation
+/// The mean over 256 updates, which pay for one addition to Λ, plus a share of the refactorisation
 /// that comes after 16d of them.
 fn update(d: usize) -> Result<f64> {
     let (vectors, mut gram) = (vectors(d), Gram::new(1, d, 1.0)?);
     let mut outcome = Ok(());
     let refactorisation = best_of(5, || outcome = gram.add_batch(0, &[], &[]));
     outcome.clone()?;
-    let updates = best_of(((1 << 24) / (d * d)).min(1000), || {
-        outcome = vectors.chunks_exact(d).take(128).try_for_each(|x| gram.update(0, x, 1.0).map(drop));
+    let updates = best_of(((1 << 23) / (d * d)).min(1000), || {
+        outcome = vectors.chunks_exact(d).take(256).try_for_each(|x| gram.update(0, x, 1.0).map(drop));
     });
     outcome?;
-    Ok(updates / 128.0 + refactorisation / (16 * d) as f64)
+    Ok(updates / 256.0 + refactorisation / (16 * d) as f64)
 }
 
 /// √(φᵀΛ⁻¹φ) from plain rows, so the time includes laying them out.

@@ -24,13 +24,13 @@ struct Size {
     steps: usize,
 }
 
-const BASE: Size = Size { d: 8, horizon: 4, steps: 16_000 };
+const BASE: Size = Size { d: 8, horizon: 4, steps: 8000 };
 
 fn main() -> ExitCode {
     omnivi_benches::run(|report| {
         if report.wants("steps") {
             // One long run for each seed, read at each T.
-            let sizes = [4, 8, 16, 32, 64, 128]
+            let sizes = [2, 4, 8, 16, 32, 64]
                 .map(|thousands| (1000 * thousands, Size { steps: 1000 * thousands, ..BASE }));
             let totals = |side, seed| {
                 let losses = losses(sizes[5].1, side, seed)?;

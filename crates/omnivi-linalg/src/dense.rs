@@ -3,12 +3,14 @@
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt;
 use faer::linalg::matmul::matmul;
-use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 use crate::Result;
 use crate::error::{check_length, count_vectors};
 use crate::packed::triangle;
+
+/// The rows of Σ φφᵀ that one product makes.
+const STRIP: usize = 64;
 
 /// Σᵢ yᵢφᵢ, the right-hand side of a regression, for `vectors` φᵢ of `size` numbers.
 ///
@@ -23,21 +25,16 @@ pub fn weighted_sums(size: usize, vectors: &[f64], targets: &[f64], out: &mut [f
     Ok(())
 }
 
-/// Σ φφᵀ over `vectors`, in the upper triangle, whose columns are the rows of the packed form.
-pub(crate) fn outer_sum(size: usize, vectors: &[f64]) -> Mat<f64> {
-    let (vectors, mut sum) = (columns(vectors, size), Mat::zeros(size, size));
-    triangular::matmul(
-        sum.as_mut(),
-        BlockStructure::TriangularUpper,
-        Accum::Replace,
-        vectors,
-        BlockStructure::Rectangular,
-        vectors.transpose(),
-        BlockStructure::Rectangular,
-        1.0,
-        Par::Seq,
-    );
-    sum
+/// Gives `take` each row i of the lower triangle of Σ φφᵀ over `vectors`.
+pub(crate) fn outer_sum(size: usize, vectors: &[f64], mut take: impl FnMut(usize, &[f64])) {
+    // A strip stays in the cache, where a whole square would push the inverse out of it.
+    let (vectors, mut strip) = (columns(vectors, size), Mat::zeros(size, STRIP.min(size)));
+    for top in (0..size).step_by(STRIP) {
+        let end = size.min(top + STRIP);
+        let (left, right) = (vectors.get(..end, ..), vectors.get(top..end, ..).transpose());
+        matmul(strip.get_mut(..end, ..end - top), Accum::Replace, left, right, 1.0, Par::Seq);
+        (top..end).for_each(|i| take(i, &strip.col_as_slice(i - top)[..=i]));
+    }
 }
 
 /// Inverts a packed matrix and returns its log-determinant, if it is positive definite.

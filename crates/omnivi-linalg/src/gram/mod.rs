@@ -7,7 +7,7 @@ use crate::packed::{self, triangle};
 use crate::{Error, Result, Symmetric, dense};
 
 /// Samples wait until there are this many, and then join Λ through one matrix product.
-const WAITING: usize = 128;
+const WAITING: usize = 256;
 
 /// A block of size n is refactorised after 16n updates, which adds a few per cent to their cost.
 const UPDATES_PER_ROW: usize = 16;
@@ -111,7 +111,7 @@ impl Gram {
         for (vector, weight) in vectors.chunks_exact(size).zip(weights) {
             let (waiting, root) = (&mut self.blocks[block].waiting, weight.sqrt());
             waiting.extend(vector.iter().map(|x| root * x));
-            if waiting.len() >= 4 * WAITING * size {
+            if waiting.len() >= 2 * WAITING * size {
                 self.absorb(block)?;
             }
         }
@@ -154,15 +154,15 @@ impl Gram {
     /// Moves the waiting samples of `block` into the matrix.
     fn absorb(&mut self, block: usize) -> Result<()> {
         let (span, size) = (self.matrix.span(block)?, self.matrix.block_size());
-        let sum = dense::outer_sum(size, &self.blocks[block].waiting);
-        self.blocks[block].waiting.clear();
         let (matrix, residue) = (&mut self.matrix.packed_mut()[span.clone()], &mut self.residue[span]);
-        for i in 0..size {
-            let row = matrix[triangle(i)..][..=i].iter_mut().zip(&mut residue[triangle(i)..]);
-            for ((entry, residue), &term) in row.zip(sum.col_as_slice(i)) {
-                add_compensated(entry, residue, term);
-            }
-        }
+        dense::outer_sum(size, &self.blocks[block].waiting, |i, terms| {
+            let row = matrix[triangle(i)..].iter_mut().zip(&mut residue[triangle(i)..]).zip(terms);
+            pulp::Arch::new().dispatch(
+                #[inline(always)]
+                || row.for_each(|((entry, residue), &term)| add_compensated(entry, residue, term)),
+            );
+        });
+        self.blocks[block].waiting.clear();
         Ok(())
     }
 
