@@ -6,6 +6,7 @@
 
 use omnivi_env::Player;
 
+use super::component::Cell;
 use super::newton::Sweep;
 use super::{Component, magnitude};
 use crate::backup::sign;
@@ -23,9 +24,9 @@ const ACCEPTED: f64 = 1e-4;
 /// The least rate of stopping, which is tried first.
 const FAINT: f64 = 1e-12;
 
-/// The most sweeps with a discount, and for each rate of stopping.
-const DISCOUNTED_SWEEPS: usize = 100_000;
-const ATTEMPT_SWEEPS: usize = 100;
+/// The most Newton steps with a discount, and for each rate of stopping.
+const DISCOUNTED_STEPS: usize = 100_000;
+const ATTEMPT_STEPS: usize = 40;
 
 /// One player's best strategies so far, with what they secure, as values for player 1.
 struct Secured {
@@ -47,18 +48,18 @@ impl Component<'_, 3> {
         let zero = vec![0.0; self.nodes.len()];
         let mut search = Search::new(self);
         if self.discount < 1.0 {
-            let sweep = self.newton(solver, 0.0, &zero, DISCOUNTED_SWEEPS)?;
+            let sweep = self.newton(solver, 0.0, &zero, DISCOUNTED_STEPS)?;
             search.offer(&sweep, 0.0)?;
             return search.finish(4.0 * sweep.stage_gap / (1.0 - self.discount));
         }
-        let mut sweep = self.newton(solver, FAINT, &zero, ATTEMPT_SWEEPS)?;
+        let mut sweep = self.newton(solver, FAINT, &zero, ATTEMPT_STEPS)?;
         search.offer_rounded(&sweep, FAINT)?;
         sweep.values = zero;
         for impatience in (1..=12).map(|digits| 0.1_f64.powi(digits)) {
             if search.is_done() {
                 break;
             }
-            sweep = self.newton(solver, impatience, &sweep.values, ATTEMPT_SWEEPS)?;
+            sweep = self.newton(solver, impatience, &sweep.values, ATTEMPT_STEPS)?;
             search.offer_rounded(&sweep, impatience)?;
         }
         search.finish(100.0 * sweep.stage_gap)
@@ -67,8 +68,14 @@ impl Component<'_, 3> {
 
 impl<'a> Search<'a> {
     fn new(component: &'a Component<'a, 3>) -> Self {
-        let scale = component.cells.iter().map(|cell| cell.gains[VALUE].abs()).fold(0.0, f64::max);
-        let width = |cell: &super::component::Cell<3>| (cell.gains[UPPER] - cell.gains[LOWER]) / cell.leak;
+        let gains = component.cells.iter().map(|cell| cell.gains[VALUE].abs());
+        let mut sizes: Vec<f64> = gains.filter(|&size| size > 0.0).collect();
+        // A huge penalty that nobody pays must not excuse a wide gap.
+        let middle = sizes.len() / 2;
+        let median =
+            if sizes.is_empty() { 0.0 } else { *sizes.select_nth_unstable_by(middle, f64::total_cmp).1 };
+        let scale = median.max(1e-4 * magnitude(&sizes));
+        let width = |cell: &Cell<3>| (cell.gains[UPPER] - cell.gains[LOWER]) / cell.leak;
         Self {
             component,
             best: [None, None],

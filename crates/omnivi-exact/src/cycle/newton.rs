@@ -1,10 +1,12 @@
 //! Policy iteration for both players, guarded so that it cannot cycle.
 //!
 //! The step of Pollatschek and Avi-Itzhak (solve each stage game, then evaluate the pair) is Newton's
-//! method on Shapley's equation: fast, but it can cycle. So whenever a few such steps fail to halve the
-//! least residual so far, a step of Hoffman and Karp follows. It raises a floor under the values, which
-//! never falls and closes in on them at least as fast as value iteration. Either the residual is
-//! halved again and again, or the floor converges.
+//! method on Shapley's equation. It overshoots where a pair of policies stalls play, so it is damped
+//! in proportion to the residual, and followed by sweeps of value iteration.
+//!
+//! That can still cycle. So whenever several steps fail to halve the least residual so far, a step of
+//! Hoffman and Karp raises a floor under the values. The floor never falls, and closes in on them at
+//! least as fast as value iteration. Either the residual is halved again and again, or the floor converges.
 
 use omnivi_env::Player;
 
@@ -16,26 +18,31 @@ use crate::stage::{NewSolver, StageSolver, Strategies};
 use crate::{Error, Result};
 
 /// The Newton steps that may pass without halving the residual.
-const PATIENCE: usize = 4;
+const PATIENCE: usize = 8;
+
+/// The sweeps after each Newton step.
+const SWEEPS: usize = 3;
 
 /// The factor by which a Newton step must cut the residual of its linear system.
-const FORCING: f64 = 1e-4;
+const FORCING: f64 = 1e-3;
 
 /// The outcomes in one task of a sweep.
 const TASK_OUTCOMES: usize = 1 << 16;
 
 /// The outcome of solving each stage game once.
+#[derive(Clone)]
 pub(super) struct Sweep {
     pub(super) strategies: Strategies,
     pub(super) values: Vec<f64>,
-    /// The largest change of a value.
+    /// The largest change of a value, and the sum of the squares of all.
     residual: f64,
+    squares: f64,
     /// The largest gap that the matrix solver left.
     pub(super) stage_gap: f64,
 }
 
 impl Component<'_, 3> {
-    /// Strategies for the game that also stops at the rate `impatience`, from at most `budget` sweeps.
+    /// Strategies for the game that also stops at the rate `impatience`, from at most `budget` steps.
     pub(super) fn newton(
         &self,
         solver: &NewSolver<'_>,
@@ -43,39 +50,54 @@ impl Component<'_, 3> {
         guess: &[f64],
         budget: usize,
     ) -> Result<Sweep> {
-        let mut best = self.sweep(solver, impatience, guess)?;
+        let mut current = self.sweep(solver, impatience, guess)?;
+        let first = magnitude(&current.values);
+        let scale = |sweep: &Sweep| first.max(magnitude(&sweep.values));
+        let settled = |sweep: &Sweep| sweep.residual <= ROUNDING * scale(sweep) + sweep.stage_gap;
         let (mut evaluator, mut floor) = (Evaluator::default(), vec![f64::NEG_INFINITY; guess.len()]);
-        let (mut latest, mut mark, mut misses) = (None::<Sweep>, f64::INFINITY, 0);
-        for _ in 1..budget {
-            let current = latest.as_ref().unwrap_or(&best);
-            let mut values = current.values.clone();
-            if misses < PATIENCE {
-                let chain = self.chain(&current.strategies, VALUE, impatience);
-                evaluator.solve(&chain, &chain.choices, &mut values, FORCING, self.meter)?;
-            } else if self.raise(solver, impatience, current, &mut floor)? {
-                (values, misses) = (floor.clone(), 0);
-            } else {
-                break;
+        let (mut best, mut misses, mut caution) = (None::<Sweep>, 0, 1.0);
+        for _ in 0..budget {
+            if settled(&current) {
+                return Ok(current);
             }
-            let next = self.sweep(solver, impatience, &values)?;
-            let done = next.residual <= ROUNDING * magnitude(&values) + next.stage_gap;
-            (mark, misses) =
-                if next.residual <= 0.5 * mark { (next.residual, 0) } else { (mark, misses + 1) };
-            if done {
-                return Ok(next);
+            let damping = caution * (current.squares / guess.len() as f64).sqrt() / scale(&current);
+            current.values = self.step(&current, impatience, damping.min(1.0), &mut evaluator)?;
+            for _ in 0..SWEEPS.min(guess.len()) {
+                current = self.sweep(solver, impatience, &current.values)?;
+                if settled(&current) {
+                    return Ok(current);
+                }
             }
-            // The first sweep is from a guess, whose small residual shows nothing.
-            if misses == 0 {
-                (best, latest) = (next, None);
-            } else {
-                latest = Some(next);
+            misses += 1;
+            if best.as_ref().is_none_or(|best| current.residual <= 0.5 * best.residual) {
+                (best, misses) = (Some(current.clone()), 0);
+            } else if misses == PATIENCE {
+                let rose = self.raise(solver, impatience, &current, &mut floor)?;
+                let from_floor = self.sweep(solver, impatience, &floor)?;
+                if !rose {
+                    return Ok(best.filter(|best| best.residual < from_floor.residual).unwrap_or(from_floor));
+                }
+                current = if from_floor.residual < current.residual { from_floor } else { current };
+                (misses, caution) = (0, 2.0 * caution);
             }
         }
-        if floor[0] > f64::NEG_INFINITY {
-            let last = self.sweep(solver, impatience, &floor)?;
-            best = if last.residual < best.residual { last } else { best };
-        }
-        Ok(best)
+        Ok(best.unwrap_or(current))
+    }
+
+    /// The values of the pair in `sweep`, if play is cut short at the rate `damping` and paid the old values.
+    fn step(
+        &self,
+        sweep: &Sweep,
+        impatience: f64,
+        damping: f64,
+        evaluator: &mut Evaluator,
+    ) -> Result<Vec<f64>> {
+        let mut chain = self.chain(&sweep.strategies, VALUE, impatience + damping);
+        chain.choices.iter_mut().zip(&sweep.values).for_each(|(choice, old)| choice.gain += damping * old);
+        let mut values = sweep.values.clone();
+        // An inexact step only costs time.
+        evaluator.solve(&chain, &chain.choices, &mut values, FORCING, self.meter)?;
+        Ok(values)
     }
 
     /// Raises `floor` to what `current` secures for player 1, and then by a step of Hoffman and Karp.
@@ -101,7 +123,7 @@ impl Component<'_, 3> {
     }
 
     /// Solves each stage game. Within a task, each sees the new values of those before it.
-    pub(super) fn sweep(&self, solver: &NewSolver<'_>, impatience: f64, old: &[f64]) -> Result<Sweep> {
+    fn sweep(&self, solver: &NewSolver<'_>, impatience: f64, old: &[f64]) -> Result<Sweep> {
         let runs = split(self.nodes, TASK_OUTCOMES, |&node| self.graph.outcome_count(node));
         let tasks: Vec<_> =
             runs.iter().scan(0, |end, run| Some(std::mem::replace(end, *end + run.len())..*end)).collect();
@@ -111,8 +133,13 @@ impl Component<'_, 3> {
             |stage, places| {
                 self.meter.advance(0)?;
                 let strategies = Strategies::with_room(places.clone().map(|place| self.actions(place)));
-                let mut part =
-                    Sweep { strategies, values: old[places.clone()].to_vec(), residual: 0.0, stage_gap: 0.0 };
+                let mut part = Sweep {
+                    strategies,
+                    values: old[places.clone()].to_vec(),
+                    residual: 0.0,
+                    squares: 0.0,
+                    stage_gap: 0.0,
+                };
                 for place in places.clone() {
                     let value = |at: usize| {
                         *part.values.get(at.wrapping_sub(places.start)).unwrap_or_else(|| &old[at])
@@ -122,6 +149,7 @@ impl Component<'_, 3> {
                         |cause| Error::Solver { place: self.graph.place(None, self.nodes[place]), cause };
                     let (rise, gap) =
                         stage.solve(self.actions(place), &mut part.strategies).map_err(failure)?;
+                    part.squares += rise * rise;
                     // With impatience the probabilities sum to a little over 1.
                     part.values[place - places.start] += rise / (1.0 + impatience);
                     (part.residual, part.stage_gap) =
@@ -139,6 +167,7 @@ impl Sweep {
         self.strategies.append(&later.strategies);
         self.values.extend(later.values);
         Self {
+            squares: self.squares + later.squares,
             residual: self.residual.max(later.residual),
             stage_gap: self.stage_gap.max(later.stage_gap),
             ..self
