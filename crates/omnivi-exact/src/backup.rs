@@ -2,7 +2,7 @@
 
 use omnivi_env::{Actions, Player};
 
-use crate::graph::Cells;
+use crate::graph::{Cells, Rewards};
 
 impl Cells<'_> {
     /// The reward of `cell` plus the discounted mean of `value` over its outcomes.
@@ -18,13 +18,16 @@ impl Cells<'_> {
     pub(crate) fn payoffs(&self, discount: f64, value: impl Fn(u32) -> f64, matrix: &mut Vec<f64>) {
         let factor = self.discount(discount);
         matrix.clear();
-        if !self.bounds.is_empty() {
-            matrix.extend((0..self.actions.joint()).map(|cell| self.payoff(cell, discount, &value)));
-        } else if self.rewards.is_empty() {
-            matrix.extend(self.targets.iter().map(|&target| factor * value(target)));
-        } else {
-            let cells = self.rewards.iter().zip(self.targets);
-            matrix.extend(cells.map(|(reward, &target)| reward + factor * value(target)));
+        let later = self.targets.iter().map(|&target| factor * value(target));
+        match self.rewards {
+            _ if !self.bounds.is_empty() => {
+                matrix.extend((0..self.actions.joint()).map(|cell| self.payoff(cell, discount, &value)));
+            }
+            Rewards::Zero => matrix.extend(later),
+            Rewards::Small(rewards) => {
+                matrix.extend(later.zip(rewards).map(|(later, &now)| f64::from(now) + later))
+            }
+            Rewards::Any(rewards) => matrix.extend(later.zip(rewards).map(|(later, now)| now + later)),
         }
     }
 

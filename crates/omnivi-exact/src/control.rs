@@ -14,7 +14,7 @@ const REPORT_EVERY: Duration = Duration::from_millis(50);
 pub struct Control {
     cancel: Option<Arc<AtomicBool>>,
     progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
-    pub(crate) memory_limit: u64,
+    memory_limit: u64,
 }
 
 impl Control {
@@ -39,6 +39,11 @@ impl Control {
     #[must_use]
     pub fn memory_limit(self, bytes: u64) -> Self {
         Self { memory_limit: bytes, ..self }
+    }
+
+    /// The limit in bytes. Nodes are numbered in 31 bits, which the most that is allowed cannot use up.
+    pub(crate) fn limit(&self) -> f64 {
+        self.memory_limit.min(128 << 30) as f64
     }
 
     pub(crate) fn begin(&self, stage: Stage, total: Option<u64>) -> Meter<'_> {

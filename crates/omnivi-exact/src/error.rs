@@ -53,6 +53,10 @@ pub enum Error {
 }
 
 impl Error {
+    pub(crate) fn overflow() -> Self {
+        Self::Invalid("the sum of the rewards overflows; scale them down".into())
+    }
+
     /// Whether the request is at fault, rather than the solver or the machine.
     pub fn is_bad_input(&self) -> bool {
         match self {

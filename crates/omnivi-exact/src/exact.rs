@@ -62,9 +62,11 @@ impl Exact {
         self.0.objective
     }
 
-    /// The number of different states that were expanded.
+    /// The number of different states that play can reach, or that the model lists.
+    ///
+    /// In a game that goes far beyond the horizon, it counts those within the horizon.
     pub fn states(&self) -> usize {
-        self.graph().count_states(|node| self.graph().outcome_count(node) > 0)
+        self.graph().state_count
     }
 
     pub(crate) fn graph(&self) -> &Graph {
@@ -137,10 +139,7 @@ impl Exact {
 
     /// Refuses a figure that has overflowed.
     pub(crate) fn finite(&self, value: f64) -> Result<f64> {
-        if value.is_finite() {
-            return Ok(value);
-        }
-        Err(Error::Invalid("the sum of the rewards overflows; scale them down".into()))
+        if value.is_finite() { Ok(value) } else { Err(Error::overflow()) }
     }
 }
 

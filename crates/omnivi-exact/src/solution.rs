@@ -71,7 +71,7 @@ impl Solution {
         self.0.error_bound
     }
 
-    /// The number of different states that were expanded.
+    /// The number of states, as [`Exact::states`] counts them.
     pub fn states(&self) -> usize {
         self.0.exact.states()
     }

@@ -24,9 +24,9 @@ const ACCEPTED: f64 = 1e-4;
 /// The least rate of stopping, which is tried first.
 const FAINT: f64 = 1e-12;
 
-/// The most Newton steps with a discount, and for each rate of stopping.
-const DISCOUNTED_STEPS: usize = 100_000;
+/// The most Newton steps for each rate of stopping, and for the last attempt with a discount.
 const ATTEMPT_STEPS: usize = 40;
+const LAST_STEPS: usize = 20_000;
 
 /// One player's best strategies so far, with what they secure, as values for player 1.
 struct Secured {
@@ -45,24 +45,32 @@ struct Search<'a> {
 impl Component<'_, 3> {
     /// Each node's value, with its two bounds, and the strategies that secure them.
     pub(crate) fn solve(&self, solver: &NewSolver<'_>) -> Result<(Values<3>, Strategies)> {
-        let zero = vec![0.0; self.nodes.len()];
+        let (zero, rate) = (vec![0.0; self.nodes.len()], 1.0 - self.discount);
         let mut search = Search::new(self);
-        if self.discount < 1.0 {
-            let sweep = self.newton(solver, 0.0, &zero, DISCOUNTED_STEPS)?;
-            search.offer(&sweep, 0.0)?;
-            return search.finish(4.0 * sweep.stage_gap / (1.0 - self.discount));
-        }
-        let mut sweep = self.newton(solver, FAINT, &zero, ATTEMPT_STEPS)?;
-        search.offer_rounded(&sweep, FAINT)?;
-        sweep.values = zero;
-        for impatience in (1..=12).map(|digits| 0.1_f64.powi(digits)) {
-            if search.is_done() {
-                break;
+        let mut attempt = |impatience: f64, guess: &[f64], budget| -> Result<(Sweep, bool)> {
+            let sweep = self.newton(solver, impatience, guess, budget)?;
+            if rate == 0.0 {
+                search.offer_rounded(&sweep, impatience)?;
+            } else if impatience == 0.0 {
+                search.offer(&sweep, 0.0)?;
             }
-            sweep = self.newton(solver, impatience, &sweep.values, ATTEMPT_STEPS)?;
-            search.offer_rounded(&sweep, impatience)?;
+            let done = search.is_done() || rate > 0.0 && impatience == 0.0 && sweep.settled;
+            Ok((sweep, done))
+        };
+        let (mut sweep, mut done) = attempt(if rate == 0.0 { FAINT } else { 0.0 }, &zero, ATTEMPT_STEPS)?;
+        if !done {
+            // Impatient games are easier, and each is a good guess for the next.
+            sweep.values = zero;
+            for impatience in (1..=12).map(|digits| 0.1_f64.powi(digits)).filter(|&extra| extra > rate) {
+                if !done {
+                    (sweep, done) = attempt(impatience, &sweep.values, ATTEMPT_STEPS)?;
+                }
+            }
+            if rate > 0.0 {
+                sweep = attempt(0.0, &sweep.values, LAST_STEPS)?.0;
+            }
         }
-        search.finish(100.0 * sweep.stage_gap)
+        search.finish(sweep.stage_gap * if rate > 0.0 { 4.0 / rate } else { 100.0 })
     }
 }
 
@@ -146,6 +154,7 @@ impl<'a> Search<'a> {
                     "play can return to {state} without end, and the best policies found only show that its \
                      value is from {lower} to {upper}; give a horizon or a smaller discount"
                 ),
+                _ if self.component.discount < 1.0 => return Err(Error::overflow()),
                 _ => unbounded(&state),
             }));
         }

@@ -39,6 +39,8 @@ pub(super) struct Sweep {
     squares: f64,
     /// The largest gap that the matrix solver left.
     pub(super) stage_gap: f64,
+    /// Whether the residual is as small as rounding and the matrix solver allow.
+    pub(super) settled: bool,
 }
 
 impl Component<'_, 3> {
@@ -58,14 +60,14 @@ impl Component<'_, 3> {
         let (mut best, mut misses, mut caution) = (None::<Sweep>, 0, 1.0);
         for _ in 0..budget {
             if settled(&current) {
-                return Ok(current);
+                return Ok(Sweep { settled: true, ..current });
             }
             let damping = caution * (current.squares / guess.len() as f64).sqrt() / scale(&current);
             current.values = self.step(&current, impatience, damping.min(1.0), &mut evaluator)?;
             for _ in 0..SWEEPS.min(guess.len()) {
                 current = self.sweep(solver, impatience, &current.values)?;
                 if settled(&current) {
-                    return Ok(current);
+                    return Ok(Sweep { settled: true, ..current });
                 }
             }
             misses += 1;
@@ -139,6 +141,7 @@ impl Component<'_, 3> {
                     residual: 0.0,
                     squares: 0.0,
                     stage_gap: 0.0,
+                    settled: false,
                 };
                 for place in places.clone() {
                     let value = |at: usize| {

@@ -9,6 +9,7 @@ const ABSENT: u32 = u32::MAX;
 #[derive(Clone, Default)]
 pub(super) struct Block {
     rewards: Vec<f64>,
+    small_rewards: Vec<i8>,
     pub(super) targets: Vec<u32>,
     weights: Vec<f64>,
     bounds: Vec<u32>,
@@ -25,6 +26,8 @@ pub(super) struct Node {
     targets: u32,
     weights: u32,
     bounds: u32,
+    /// Whether its rewards are among the small ones.
+    small: bool,
     pub(super) lottery: bool,
 }
 
@@ -32,7 +35,18 @@ impl Node {
     /// A node whose cells are not yet known.
     pub(super) fn bare(lottery: bool) -> Self {
         let (rewards, bounds) = (ABSENT, ABSENT);
-        Self { block: 0, rows: 0, columns: 0, outcomes: 0, rewards, targets: 0, weights: 0, bounds, lottery }
+        Self {
+            block: 0,
+            rows: 0,
+            columns: 0,
+            outcomes: 0,
+            rewards,
+            targets: 0,
+            weights: 0,
+            bounds,
+            small: false,
+            lottery,
+        }
     }
 
     #[inline]
@@ -46,8 +60,7 @@ impl Node {
 pub(crate) struct Cells<'a> {
     pub(crate) actions: Actions,
     pub(crate) lottery: bool,
-    /// Each cell's mean reward; empty if all are 0.
-    pub(crate) rewards: &'a [f64],
+    pub(crate) rewards: Rewards<'a>,
     /// The node that each outcome leads to.
     pub(crate) targets: &'a [u32],
     /// Each outcome's probability; empty if every cell has just one.
@@ -56,10 +69,23 @@ pub(crate) struct Cells<'a> {
     pub(crate) bounds: &'a [u32],
 }
 
+/// Each cell's mean reward.
+#[derive(Clone, Copy)]
+pub(crate) enum Rewards<'a> {
+    Zero,
+    /// Wins, losses and points, in an eighth of the room.
+    Small(&'a [i8]),
+    Any(&'a [f64]),
+}
+
 impl Cells<'_> {
     #[inline]
     pub(crate) fn reward(&self, cell: usize) -> f64 {
-        self.rewards.get(cell).copied().unwrap_or(0.0)
+        match self.rewards {
+            Rewards::Zero => 0.0,
+            Rewards::Small(rewards) => rewards[cell].into(),
+            Rewards::Any(rewards) => rewards[cell],
+        }
     }
 
     /// Calls `visit` with the target and the probability of each outcome of `cell`.
@@ -90,8 +116,11 @@ impl Block {
             actions,
             lottery: node.lottery,
             rewards: match node.rewards {
-                ABSENT => &[],
-                first => &self.rewards[first as usize..][..actions.joint()],
+                ABSENT => Rewards::Zero,
+                first if node.small => {
+                    Rewards::Small(&self.small_rewards[first as usize..][..actions.joint()])
+                }
+                first => Rewards::Any(&self.rewards[first as usize..][..actions.joint()]),
             },
             targets: &self.targets[node.targets as usize..][..outcomes],
             weights: if certain { &[] } else { &self.weights[node.weights as usize..][..outcomes] },
@@ -111,21 +140,22 @@ impl Block {
         }
     }
 
-    /// Adds a cell with one outcome.
+    /// Adds cells with one outcome each.
     #[inline]
-    pub(super) fn push_certain(&mut self, node: &Node, reward: f64, target: u32) {
-        self.rewards.push(reward);
-        self.targets.push(target);
+    pub(super) fn push_certain(&mut self, node: &Node, rewards: impl Iterator<Item = f64>, targets: &[u32]) {
+        let before = self.targets.len() as u32 - node.targets;
+        self.rewards.extend(rewards);
+        self.targets.extend_from_slice(targets);
         if node.bounds != ABSENT {
-            self.weights.push(1.0);
-            self.bounds.push(self.targets.len() as u32 - node.targets);
+            self.weights.extend(targets.iter().map(|_| 1.0));
+            self.bounds.extend(before + 1..=before + targets.len() as u32);
         }
     }
 
     /// Adds a cell with any outcomes.
     pub(super) fn push(&mut self, node: &mut Node, reward: f64, outcomes: &[(u32, f64)]) {
         if let [(target, _)] = outcomes {
-            return self.push_certain(node, reward, *target);
+            return self.push_certain(node, std::iter::once(reward), &[*target]);
         }
         if node.bounds == ABSENT {
             let earlier = self.targets.len() as u32 - node.targets;
@@ -141,10 +171,20 @@ impl Block {
 
     pub(super) fn close(&mut self, mut node: Node) -> Node {
         node.outcomes = self.targets.len() as u32 - node.targets;
-        if self.rewards[node.rewards as usize..].iter().all(|&reward| reward == 0.0) {
-            self.rewards.truncate(node.rewards as usize);
+        let (first, first_small) = (node.rewards as usize, self.small_rewards.len());
+        // Adding this puts a whole number into the low bits, which vectorises where a cast does not.
+        let low_byte = |reward: f64| (reward + 1.5 * 2_f64.powi(52)).to_bits() as i8;
+        let rewards = &self.rewards[first..];
+        if rewards.iter().fold(true, |zero, &reward| zero & (reward == 0.0)) {
             node.rewards = ABSENT;
+        } else if rewards.iter().fold(true, |small, &reward| small & (f64::from(low_byte(reward)) == reward))
+        {
+            self.small_rewards.extend(rewards.iter().map(|&reward| low_byte(reward)));
+            (node.rewards, node.small) = (first_small as u32, true);
+        } else {
+            return node;
         }
+        self.rewards.truncate(first);
         node
     }
 
@@ -152,14 +192,19 @@ impl Block {
     pub(super) fn take(&mut self) -> Self {
         let copy = self.clone();
         self.rewards.clear();
+        self.small_rewards.clear();
         self.targets.clear();
         self.weights.clear();
         self.bounds.clear();
         copy
     }
 
-    /// The memory beyond a reward and a target for each cell.
+    /// The memory beyond a target for each cell.
     pub(super) fn extra_bytes(&self) -> usize {
-        size_of::<Self>() + 12 * self.weights.len() + 4 * self.bounds.len()
+        size_of::<Self>()
+            + self.small_rewards.len()
+            + 8 * self.rewards.len()
+            + 12 * self.weights.len()
+            + 4 * self.bounds.len()
     }
 }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::block::{Block, Node};
 use super::index::Index;
-use super::list::{Lister, Listing, NEW, Pending, check, draw};
+use super::list::{Lister, Listing, NEW, Pending, Wave, check, draw};
 use super::{Graph, Need, place};
 use crate::control::Meter;
 use crate::parallel::{map_tasks, split};
@@ -23,7 +23,10 @@ const TASK_CELLS: usize = 4096;
 const WAVE_TASKS: usize = 64;
 
 /// The memory spent beyond the horizon in the hope of meeting every state, so that each gets a value.
-const SPARE_BYTES: f64 = 64e6;
+const SPARE_BYTES: f64 = 32e6;
+
+/// The share of the limit for a game that is known not to fit whole, so that a refusal is still quick.
+const TRIAL_SHARE: f64 = 0.125;
 
 impl Graph {
     /// Expands what play can reach within `horizon` steps, or at all.
@@ -40,29 +43,58 @@ impl Graph {
         }
         let (size, mut least) = (model.least_size(), Need::default());
         least.add_states(size.states.max(model.listed_states() as f64), size.joint_actions);
-        if whole || model.listed_states() > 0 {
-            least.check(&*model, control)?;
+        let too_large = least.check(&*model, control.limit()).err();
+        match too_large {
+            Some(error) if whole || model.listed_states() > 0 => Err(error),
+            Some(error) => {
+                match Self::expand_within(model, last_step, false, TRIAL_SHARE * control.limit(), control) {
+                    Err(Error::TooLarge { .. }) => Err(error),
+                    result => result,
+                }
+            }
+            None => Self::expand_within(
+                model,
+                last_step,
+                least.bytes < 2.0 * SPARE_BYTES,
+                control.limit(),
+                control,
+            ),
         }
+    }
 
+    /// Expands up to `last_step`, and if there is `hope` of closing the graph, a little further.
+    fn expand_within(
+        model: Arc<dyn Model>,
+        last_step: Option<usize>,
+        hope: bool,
+        limit: f64,
+        control: &Control,
+    ) -> Result<Self> {
+        let by_step = model.info().varies_by_step;
         let mut expansion = Expansion::new(model, control);
         expansion.add_roots()?;
         let mut step = 1;
         while !expansion.states.is_empty() && last_step.is_none_or(|last| step <= last) {
-            expansion.expand_step(step, by_step && last_step == Some(step), f64::INFINITY)?;
+            expansion.expand_step(step, by_step && last_step == Some(step), limit)?;
             step += 1;
         }
-        let ceiling = (expansion.graph.need.bytes + SPARE_BYTES).min(0.5 * control.memory_limit as f64);
-        while !expansion.states.is_empty() && least.bytes < ceiling && expansion.graph.closed {
-            expansion.expand_step(step, false, ceiling)?;
+        let within = expansion.graph.need.states as usize - expansion.states.len();
+        let ceiling = (expansion.graph.need.bytes + SPARE_BYTES).min(0.25 * limit);
+        while !expansion.states.is_empty() && hope && expansion.graph.closed {
+            expansion.graph.closed = match expansion.expand_step(step, false, ceiling) {
+                Err(Error::TooLarge { .. }) => false,
+                result => result.map(|()| true)?,
+            };
         }
-        expansion.graph.closed &= expansion.states.is_empty();
-        Ok(expansion.graph)
+        let mut graph = expansion.graph;
+        graph.closed &= expansion.states.is_empty();
+        graph.state_count = if graph.closed { graph.count_states(|_| true) } else { within };
+        Ok(graph)
     }
 }
 
 struct Expansion<'a> {
     graph: Graph,
-    control: &'a Control,
     meter: Meter<'a>,
     lottery_index: Index,
     /// The nodes that await their cells.
@@ -82,16 +114,10 @@ impl<'a> Expansion<'a> {
             starts: Vec::new(),
             roots: 0,
             closed: true,
+            state_count: 0,
         };
         let (lottery_index, states, lotteries) = Default::default();
-        Self {
-            graph,
-            control,
-            meter: control.begin(Stage::Expanding, None),
-            lottery_index,
-            states,
-            lotteries,
-        }
+        Self { graph, meter: control.begin(Stage::Expanding, None), lottery_index, states, lotteries }
     }
 
     fn add_roots(&mut self) -> Result<()> {
@@ -110,8 +136,8 @@ impl<'a> Expansion<'a> {
         Ok(())
     }
 
-    /// Expands the waiting states and their lotteries, or leaves the graph open at `ceiling` bytes.
-    fn expand_step(&mut self, step: usize, ends: bool, ceiling: f64) -> Result<()> {
+    /// Expands the waiting states and their lotteries, if the graph then stays within `limit` bytes.
+    fn expand_step(&mut self, step: usize, ends: bool, limit: f64) -> Result<()> {
         if self.graph.by_step() {
             self.graph.states.push(Index::default());
             self.lottery_index = Index::default();
@@ -122,12 +148,8 @@ impl<'a> Expansion<'a> {
             let tasks =
                 split(&pending, TASK_CELLS, |node| node.actions.rows.saturating_mul(node.actions.columns));
             for wave in tasks.chunks(WAVE_TASKS) {
-                if self.graph.need.bytes > ceiling {
-                    self.graph.closed = false;
-                    return Ok(());
-                }
-                self.graph.need.check(&*self.graph.model, self.control)?;
-                self.expand_wave(wave, step, lottery, ends)?;
+                self.graph.need.check(&*self.graph.model, limit)?;
+                self.expand_wave(wave, step, lottery, ends, limit)?;
             }
         }
         Ok(())
@@ -152,13 +174,20 @@ impl<'a> Expansion<'a> {
         nodes.iter().map(measure).collect()
     }
 
-    fn expand_wave(&mut self, wave: &[&[Pending]], step: usize, lottery: bool, ends: bool) -> Result<()> {
+    fn expand_wave(
+        &mut self,
+        wave: &[&[Pending]],
+        step: usize,
+        lottery: bool,
+        ends: bool,
+        limit: f64,
+    ) -> Result<()> {
         let known = self.graph.states.last().filter(|_| !ends).map(|states| (states, &self.lottery_index));
-        let lister = || Lister::new(&*self.graph.model, step, known);
-        let mut listings = map_tasks(wave, lister, |lister, task| {
-            self.meter.advance(if lottery { 0 } else { task.len() })?;
-            lister.list(task, lottery)
-        })?;
+        let (model, need) = (&*self.graph.model, self.graph.need);
+        let (room, refusal) = (((limit - need.bytes) as i64).into(), &|| need.refusal(model, limit));
+        let shared = Wave { model, step, known, meter: &self.meter, room, refusal };
+        let mut listings =
+            map_tasks(wave, Lister::default, |lister, task| lister.list(&shared, task, lottery))?;
 
         let number = |listing: &Listing| listing.new.iter().map(|&next| self.number(next)).collect();
         let numbers: Vec<Vec<u32>> = listings.iter().map(number).collect();

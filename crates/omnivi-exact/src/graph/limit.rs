@@ -2,16 +2,13 @@
 
 use omnivi_env::Model;
 
-use crate::{Control, Error, Result};
+use crate::{Error, Result};
 
 /// A node's record, its place in an index and in a plan, and its values.
 const NODE_BYTES: f64 = 120.0;
 
-/// A cell's reward and its first target.
-const CELL_BYTES: f64 = 12.0;
-
-/// Nodes are numbered in 31 bits, which this much memory cannot use up.
-const MOST_BYTES: f64 = NODE_BYTES * 2e9;
+/// A cell's first target. The rest is counted once it is known.
+const CELL_BYTES: f64 = 4.0;
 
 /// A running count of what is to be held.
 #[derive(Clone, Copy, Default)]
@@ -39,12 +36,13 @@ impl Need {
         self.add_states(0.0, cells);
     }
 
-    pub(crate) fn check(self, model: &dyn Model, control: &Control) -> Result<()> {
-        let limit = MOST_BYTES.min(control.memory_limit as f64);
-        if self.bytes <= limit {
-            return Ok(());
-        }
+    pub(crate) fn check(self, model: &dyn Model, limit: f64) -> Result<()> {
+        if self.bytes <= limit { Ok(()) } else { Err(self.refusal(model, limit)) }
+    }
+
+    pub(super) fn refusal(self, model: &dyn Model, limit: f64) -> Error {
         let Self { states, joint_actions, bytes, by_step } = self;
-        Err(Error::TooLarge { game: model.info().name.clone(), states, joint_actions, by_step, bytes, limit })
+        let game = model.info().name.clone();
+        Error::TooLarge { game, states, joint_actions, by_step, bytes: bytes.max(limit), limit }
     }
 }

@@ -1,11 +1,14 @@
 //! Asking a model for the outcomes of a few nodes, and checking what it says.
 
+use std::sync::atomic::{AtomicI64, Ordering};
+
 use omnivi_env::{Actions, JointAction, Model, Next, Outcome, Player, State};
 use rustc_hash::FxHashMap;
 
 use super::block::{Block, Node};
 use super::index::Index;
 use super::{END, place};
+use crate::control::Meter;
 use crate::{Error, Result};
 
 /// Marks a target that has no node yet. The other bits are its place in [`Listing::new`].
@@ -13,6 +16,12 @@ pub(super) const NEW: u32 = 1 << 31;
 
 /// Probabilities whose sum is this close to 1 are scaled to it; others are a fault of the model.
 const SUM_TOLERANCE: f64 = 1e-6;
+
+/// The outcomes that are listed before they are looked up.
+const RUN: usize = 256;
+
+/// The memory of a new target, until it is numbered.
+const NEW_BYTES: usize = 64;
 
 /// A node that awaits its cells.
 #[derive(Clone, Copy)]
@@ -30,73 +39,102 @@ pub(super) struct Listing {
     pub(super) new: Vec<Next>,
 }
 
-/// One thread's view of the model and of the nodes so far.
-pub(super) struct Lister<'a> {
-    model: &'a dyn Model,
-    step: usize,
+/// What the threads of one wave share.
+pub(super) struct Wave<'a> {
+    pub(super) model: &'a dyn Model,
+    pub(super) step: usize,
     /// The nodes of states and of lotteries, or `None` if every outcome ends the game.
-    known: Option<(&'a Index, &'a Index)>,
+    pub(super) known: Option<(&'a Index, &'a Index)>,
+    pub(super) meter: &'a Meter<'a>,
+    /// The bytes that the wave may still take, beyond what was counted for its cells.
+    pub(super) room: AtomicI64,
+    pub(super) refusal: &'a (dyn Fn() -> Error + Sync),
+}
+
+/// One thread's scratch memory.
+#[derive(Default)]
+pub(super) struct Lister {
     block: Block,
     new: Vec<Next>,
     met: FxHashMap<Next, u32>,
+    /// The outcomes of a run of cells, where each cell's end, and their targets.
+    outcomes: Vec<Outcome>,
+    ends: Vec<usize>,
+    targets: Vec<u32>,
     merged: Vec<(u32, f64)>,
+    /// The bytes that have not yet been taken from the wave's room.
+    owed: usize,
 }
 
-impl<'a> Lister<'a> {
-    pub(super) fn new(model: &'a dyn Model, step: usize, known: Option<(&'a Index, &'a Index)>) -> Self {
-        let (block, new, met, merged) = Default::default();
-        Self { model, step, known, block, new, met, merged }
-    }
-
-    pub(super) fn list(&mut self, task: &[Pending], lottery: bool) -> Result<Listing> {
-        let (mut nodes, mut outcomes, mut states) = (Vec::with_capacity(task.len()), Vec::new(), Vec::new());
+impl Lister {
+    pub(super) fn list(&mut self, wave: &Wave<'_>, task: &[Pending], lottery: bool) -> Result<Listing> {
+        wave.meter.advance(if lottery { 0 } else { task.len() })?;
+        let (mut nodes, mut states) = (Vec::with_capacity(task.len()), Vec::new());
         for &Pending { id, actions, .. } in task {
             let mut node = self.block.open(actions, lottery);
             if lottery {
-                outcomes.clear();
-                self.model.chance(id, &mut states);
-                outcomes.extend(states.drain(..).map(draw));
-                let fault = |cause| Error::Invalid(format!("lottery {id} of the game {cause}"));
-                self.add_cell(&mut node, &outcomes).map_err(fault)?;
+                wave.model.chance(id, &mut states);
+                self.outcomes.extend(states.drain(..).map(draw));
+                self.ends.push(self.outcomes.len());
+                let fault = |(_, cause)| Error::Invalid(format!("lottery {id} of the game {cause}"));
+                self.add_run(wave, &mut node).map_err(fault)?;
             } else {
-                self.add_state(&mut node, id, actions, &mut outcomes)?;
+                self.add_state(wave, &mut node, id, actions)?;
             }
             nodes.push(self.block.close(node));
         }
         self.met.clear();
+        self.pay(wave)?;
         Ok(Listing { block: self.block.take(), nodes, new: std::mem::take(&mut self.new) })
     }
 
-    fn add_state(
-        &mut self,
-        node: &mut Node,
-        id: u64,
-        actions: Actions,
-        outcomes: &mut Vec<Outcome>,
-    ) -> Result<()> {
-        for row in 0..actions.rows {
-            for column in 0..actions.columns {
-                let action = JointAction { row, column };
-                outcomes.clear();
-                self.model.outcomes(self.step, id, action, outcomes);
-                match outcomes[..] {
-                    [Outcome { probability: 1.0, reward, next }] if reward.is_finite() => {
-                        let target = self.target(next);
-                        self.block.push_certain(node, reward, target);
-                    }
-                    _ => self.add_cell(node, outcomes).map_err(|cause| self.fault(id, action, &cause))?,
+    fn add_state(&mut self, wave: &Wave<'_>, node: &mut Node, id: u64, actions: Actions) -> Result<()> {
+        let (mut action, mut done) = (JointAction { row: 0, column: 0 }, 0);
+        while action.row < actions.rows {
+            while action.row < actions.rows && self.outcomes.len().max(self.ends.len()) < RUN {
+                wave.model.outcomes(wave.step, id, action, &mut self.outcomes);
+                self.ends.push(self.outcomes.len());
+                action.column += 1;
+                if action.column == actions.columns {
+                    action = JointAction { row: action.row + 1, column: 0 };
                 }
+            }
+            self.add_run(wave, node)
+                .map_err(|(cell, cause)| wave.fault(id, actions.at(done + cell), &cause))?;
+            done = actions.index(action);
+            if self.owed > 1 << 20 {
+                self.pay(wave)?;
             }
         }
         Ok(())
     }
 
-    fn add_cell(&mut self, node: &mut Node, outcomes: &[Outcome]) -> Result<(), String> {
-        let total = check(outcomes)?;
-        let mut reward = 0.0;
+    /// Moves the listed cells into the block, or says which is at fault and why.
+    fn add_run(&mut self, wave: &Wave<'_>, node: &mut Node) -> Result<(), (usize, String)> {
+        self.find_targets(wave);
+        let certain = |(cell, (outcome, &end)): (usize, (&Outcome, &usize))| {
+            (outcome.probability == 1.0) & outcome.reward.is_finite() & (end == cell + 1)
+        };
+        let cells = self.outcomes.iter().zip(&self.ends).enumerate();
+        if self.outcomes.len() == self.ends.len() && cells.map(certain).fold(true, |all, one| all & one) {
+            self.block.push_certain(node, self.outcomes.iter().map(|outcome| outcome.reward), &self.targets);
+        } else {
+            self.owed += 12 * self.outcomes.len();
+            (0..self.ends.len())
+                .try_for_each(|cell| self.add_cell(node, cell).map_err(|cause| (cell, cause)))?;
+        }
+        self.outcomes.clear();
+        self.ends.clear();
+        Ok(())
+    }
+
+    fn add_cell(&mut self, node: &mut Node, cell: usize) -> Result<(), String> {
+        let span = cell.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[cell];
+        let (outcomes, targets) = (&self.outcomes[span.clone()], &self.targets[span]);
+        let (total, mut reward) = (check(outcomes)?, 0.0);
         self.merged.clear();
-        for outcome in outcomes.iter().filter(|outcome| outcome.probability > 0.0) {
-            let (target, probability) = (self.target(outcome.next), outcome.probability / total);
+        for (outcome, &target) in outcomes.iter().zip(targets).filter(|pair| pair.0.probability > 0.0) {
+            let probability = outcome.probability / total;
             reward += probability * outcome.reward;
             match self.merged.last_mut() {
                 Some(last) if last.0 == target => last.1 += probability,
@@ -107,23 +145,40 @@ impl<'a> Lister<'a> {
         Ok(())
     }
 
-    #[inline]
-    fn target(&mut self, next: Next) -> u32 {
-        let known = match (next, self.known) {
-            (Next::End, _) | (_, None) => return END,
-            (Next::State(id), Some((states, _))) => states.get(id),
-            (Next::Chance(id), Some((_, lotteries))) => lotteries.get(id),
+    /// Looks up a whole run in one tight loop, so that the cache misses overlap.
+    fn find_targets(&mut self, wave: &Wave<'_>) {
+        self.targets.clear();
+        let Some((states, lotteries)) = wave.known else {
+            return self.targets.resize(self.outcomes.len(), END);
         };
-        known.unwrap_or_else(|| self.meet(next))
+        self.targets.extend(self.outcomes.iter().map(|outcome| match outcome.next {
+            Next::State(id) if outcome.probability > 0.0 => states.get(id).unwrap_or(NEW),
+            Next::Chance(id) if outcome.probability > 0.0 => lotteries.get(id).unwrap_or(NEW),
+            _ => END,
+        }));
+        if self.targets.iter().fold(0, |bits, target| bits | target) < NEW {
+            return;
+        }
+        for (target, outcome) in self.targets.iter_mut().zip(&self.outcomes).filter(|pair| *pair.0 == NEW) {
+            *target = *self.met.entry(outcome.next).or_insert_with(|| {
+                self.owed += NEW_BYTES;
+                self.new.push(outcome.next);
+                NEW | (self.new.len() - 1) as u32
+            });
+        }
     }
 
-    fn meet(&mut self, next: Next) -> u32 {
-        *self.met.entry(next).or_insert_with(|| {
-            self.new.push(next);
-            NEW | (self.new.len() - 1) as u32
-        })
+    /// Keeps a single huge state from passing the limit, or from ignoring a request to stop.
+    fn pay(&mut self, wave: &Wave<'_>) -> Result<()> {
+        let owed = std::mem::take(&mut self.owed) as i64;
+        if wave.room.fetch_sub(owed, Ordering::Relaxed) < owed {
+            return Err((wave.refusal)());
+        }
+        wave.meter.advance(0)
     }
+}
 
+impl Wave<'_> {
     #[cold]
     fn fault(&self, id: u64, action: JointAction, cause: &str) -> Error {
         let name = |player| self.model.action_name(&State::Finite(id), player, action.of(player));

@@ -13,8 +13,8 @@ use std::sync::Arc;
 
 use omnivi_env::{Actions, Model, State};
 
-pub(crate) use self::block::Cells;
 use self::block::{Block, Node};
+pub(crate) use self::block::{Cells, Rewards};
 use self::index::Index;
 pub(crate) use self::limit::Need;
 
@@ -36,6 +36,8 @@ pub(crate) struct Graph {
     pub(crate) roots: u32,
     /// Whether all nodes have their cells. If not, only those within the horizon of a root do.
     pub(crate) closed: bool,
+    /// The number of different states that play can meet.
+    pub(crate) state_count: usize,
     pub(crate) need: Need,
 }
 

@@ -43,12 +43,12 @@ impl Plan {
                 steps[first..]
                     .iter()
                     .for_each(|step| count(graph, &step[0], (left / period) as f64, &mut need));
-                need.check(&*graph.model, control)?;
+                need.check(&*graph.model, control.limit())?;
                 (first..first + left).for_each(|step| steps.push(steps[step].clone()));
                 break;
             }
             count(graph, &batches, 1.0, &mut need);
-            need.check(&*graph.model, control)?;
+            need.check(&*graph.model, control.limit())?;
 
             let (mut lotteries, mut next): (Vec<u32>, Vec<u32>) =
                 targets(graph, &states, &mut marks).into_iter().partition(|&node| graph.is_lottery(node));
