@@ -54,7 +54,11 @@ impl Exact {
         };
         let whole = (graph.closed && !graph.by_step()).then(|| Plan::by_component(&graph, 1..=graph.roots));
         let stationary = whole.filter(fits).map(Arc::new);
-        Ok(Self(Arc::new(Shared { graph, objective, control, stationary, by_step: Default::default() })))
+        let exact =
+            Self(Arc::new(Shared { graph, objective, control, stationary, by_step: Default::default() }));
+        // A horizon that is too long is refused now, and not at the first evaluation.
+        exact.plan(true, Cover::Play)?;
+        Ok(exact)
     }
 
     /// What the players play for.

@@ -24,7 +24,7 @@ pub(crate) fn map_tasks<T: Sync, S, R: Send>(
     scratch: impl Fn() -> S + Send + Sync,
     work: impl Fn(&mut S, &T) -> Result<R> + Send + Sync,
 ) -> Result<Vec<R>> {
-    if tasks.len() <= 2 || rayon::current_num_threads() == 1 {
+    if tasks.len() < 2 || rayon::current_num_threads() == 1 {
         let mut scratch = scratch();
         return tasks.iter().map(|task| work(&mut scratch, task)).collect();
     }

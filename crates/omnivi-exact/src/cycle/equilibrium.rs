@@ -138,8 +138,14 @@ impl<'a> Search<'a> {
         states.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0))
     }
 
+    /// Whether the gap is closed, or a player is sure to win without limit.
     fn is_done(&self) -> bool {
-        self.widest(0.0).1 <= GOAL
+        let secures = |player: Player| {
+            self.best[player as usize]
+                .as_ref()
+                .is_some_and(|best| best.values.contains(&(sign(player) * f64::INFINITY)))
+        };
+        self.widest(0.0).1 <= GOAL || secures(Player::One) || secures(Player::Two)
     }
 
     /// The result, if its gap is small but for what the matrix solver's own error has `allowed`.

@@ -4,48 +4,92 @@ use rustc_hash::FxHashMap;
 
 use super::END;
 
-/// A map from numbers to nodes: an array where the numbers lie close together, else a hash table.
+/// The array may have this many slots for each entry.
+const MOST_SLOTS: u64 = 32;
+
+/// A map from numbers to nodes. Models tend to pack a few small fields into a number, so it is an array
+/// over the bits in use where that is small, and a hash table for the rest.
 #[derive(Default)]
 pub(super) struct Index {
+    fields: Fields,
     dense: Vec<u32>,
     sparse: FxHashMap<u64, u32>,
     count: u64,
-    largest: u64,
+    /// The bits that are set in any number so far.
+    used: u64,
 }
 
 impl Index {
     #[inline]
     pub(super) fn get(&self, id: u64) -> Option<u32> {
-        if id < self.dense.len() as u64 {
-            Some(self.dense[id as usize]).filter(|&node| node != END)
-        } else {
-            self.sparse.get(&id).copied()
+        match self.slot(id) {
+            Some(slot) => Some(self.dense[slot]).filter(|&node| node != END),
+            None => self.sparse.get(&id).copied(),
         }
     }
 
     /// The node of `id`, which is `node` if it had none.
     #[inline]
     pub(super) fn get_or_insert(&mut self, id: u64, node: u32) -> u32 {
-        let slot = if id < self.dense.len() as u64 {
-            &mut self.dense[id as usize]
-        } else {
-            self.sparse.entry(id).or_insert(END)
+        let known = match self.slot(id) {
+            Some(slot) => &mut self.dense[slot],
+            None => self.sparse.entry(id).or_insert(END),
         };
-        if *slot == END {
-            *slot = node;
+        if *known == END {
+            *known = node;
             self.count += 1;
-            self.largest = self.largest.max(id);
+            self.used |= id;
         }
-        *slot
+        *known
     }
 
     /// Moves everything into the array, if that takes little more room than the hash table.
     pub(super) fn tidy(&mut self) {
-        if !self.sparse.is_empty() && self.largest < 16 * self.count {
-            self.dense.resize(self.largest as usize + 1, END);
-            for (id, node) in std::mem::take(&mut self.sparse) {
-                self.dense[id as usize] = node;
-            }
+        let fits = 1_u128 << self.used.count_ones() <= u128::from(MOST_SLOTS * self.count);
+        let Some(fields) = (fits && !self.sparse.is_empty()).then(|| Fields::new(self.used)).flatten() else {
+            return;
+        };
+        let mut dense = vec![END; 1 << self.used.count_ones()];
+        let held = self.dense.iter().enumerate().filter(|entry| *entry.1 != END);
+        for (id, node) in
+            held.map(|(slot, &node)| (self.fields.unpack(slot), node)).chain(self.sparse.drain())
+        {
+            dense[fields.pack(id)] = node;
         }
+        (self.fields, self.dense, self.sparse) = (fields, dense, FxHashMap::default());
+    }
+
+    #[inline]
+    fn slot(&self, id: u64) -> Option<usize> {
+        (id & !self.fields.bits == 0 && !self.dense.is_empty()).then(|| self.fields.pack(id))
+    }
+}
+
+/// Up to four runs of bits, each with the shift that closes the gaps below it.
+#[derive(Clone, Copy, Default)]
+struct Fields {
+    bits: u64,
+    runs: [(u64, u32); 4],
+}
+
+impl Fields {
+    fn new(bits: u64) -> Option<Self> {
+        let mut left = bits;
+        let runs = [(); 4].map(|()| {
+            let run = left & !left.wrapping_add(left & left.wrapping_neg());
+            let shift = (run.trailing_zeros() - (bits ^ left).count_ones()) % 64;
+            left ^= run;
+            (run, shift)
+        });
+        (left == 0).then_some(Self { bits, runs })
+    }
+
+    #[inline]
+    fn pack(&self, id: u64) -> usize {
+        self.runs.iter().fold(0, |slot, &(run, shift)| slot | (id & run) >> shift) as usize
+    }
+
+    fn unpack(&self, slot: usize) -> u64 {
+        self.runs.iter().fold(0, |id, &(run, shift)| id | (slot as u64) << shift & run)
     }
 }

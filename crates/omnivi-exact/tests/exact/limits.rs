@@ -65,8 +65,8 @@ fn a_huge_game_is_refused_with_its_size_and_the_limit() {
 #[test]
 fn so_is_a_policy_over_a_huge_horizon() {
     for (spec, horizon) in [("soccer", 10_000_000), ("pig", usize::MAX)] {
-        let solved = Exact::new(model(spec), Objective::steps(horizon)).unwrap().solve(&Simplex::new());
-        assert!(matches!(solved, Err(Error::TooLarge { by_step: true, .. })), "{spec}");
+        let expanded = Exact::new(model(spec), Objective::steps(horizon));
+        assert!(matches!(expanded, Err(Error::TooLarge { by_step: true, .. })), "{spec}");
     }
 }
 
