@@ -30,7 +30,9 @@ fn random_games_agree_with_a_long_horizon() {
 fn discounts_near_1_close_the_gap() {
     for (seed, discount) in (0..600).zip([0.99, 0.9999, 0.999999].into_iter().cycle()) {
         let solution = solve(tangle(seed, 0.03, 1.0), Objective::discounted(discount));
-        assert!(solution.error_bound() * (1.0 - discount) < 1e-7, "seed {seed}: {}", solution.error_bound());
+        // A stage game's payoffs grow as 1 / rate, and its error is paid at every step.
+        let (error, rate) = (solution.error_bound(), 1.0 - discount);
+        assert!(error * rate * rate < 1e-11, "seed {seed}: {error}");
     }
     for spec in ["soccer", "markov-soccer", "random:states=300,branches=1"] {
         assert!(solve(model(spec), Objective::discounted(0.999)).error_bound() < 1e-7, "{spec}");
