@@ -10,7 +10,7 @@ use crate::practical::{Departures, ESTIMATE, Exploration, Linear, MinimaxQ, Plug
 use crate::{Algorithm, Error, Learner, Preset, Result, Settings, Task};
 
 // Each baseline's setting is the best of a grid over all games together; `docs/practical.md` has it.
-const NASH_VI_CONSTANT: f64 = 0.5;
+const NASH_VI_CONSTANT: f64 = 0.05;
 const GREEDY_NOISE: f64 = 0.5;
 const MINIMAX_Q_NOISE: f64 = 0.5;
 

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use omnivi_env::{Actions, Game, JointAction, Range, State, Transition};
 
 pub(crate) use self::log::{Log, Sample};
-pub(crate) use self::tally::{Cell, END, Edge, Node, Tally, Targets};
+pub(crate) use self::tally::{Cell, END, Node, Tally, Targets};
 use crate::{Error, Result, Task};
 
 /// The checked record of a learner's samples, from which the bound is computed.

@@ -25,7 +25,6 @@ pub(crate) struct MinimaxQ {
     plays: Vec<Mix>,
     /// The last episode: node, joint action, reward and next node of each step.
     path: Vec<(u32, usize, f64, Option<u32>)>,
-    rate: f64,
 }
 
 /// A file format: add a version, never edit one.
@@ -46,7 +45,6 @@ impl MinimaxQ {
             plays: Vec::new(),
             path: Vec::new(),
             task,
-            rate: super::knob("RATE", 2.0),
         }
     }
 
@@ -60,7 +58,8 @@ impl MinimaxQ {
             self.tables[slot].resize(joint, (0.0, 0));
             let (q, updates) = &mut self.tables[slot][action];
             *updates += 1;
-            *q += (target - *q) * self.rate / (self.rate - 1.0 + *updates as f64);
+            // A rate of 2/(n + 1) forgets the early, poor targets sooner than 1/n does.
+            *q += (target - *q) * 2.0 / (1.0 + *updates as f64);
             self.solve(slot, step)?;
         }
         Ok(())

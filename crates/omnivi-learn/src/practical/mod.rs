@@ -43,7 +43,3 @@ impl Exploration {
         self.noise() < 1.0
     }
 }
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}

@@ -9,11 +9,14 @@ use rayon::prelude::*;
 use super::view::{View, dot, regression_failure};
 use crate::experience::{Record, Tally};
 use crate::practical::stage::Stage;
-use crate::practical::{Departures, knob, layers};
+use crate::practical::{Departures, layers};
 use crate::{Error, Experience, Result, Task};
 
 /// The most numbers that the features of all states met may take: 8 GiB.
 const MAX_NUMBERS: usize = 1 << 30;
+
+/// The ridge λ, where the paper has 1, for features of length at most 1.
+const LIGHT_RIDGE: f64 = 0.01;
 
 /// Fewer states than this are not worth a thread.
 const STATES_PER_TASK: usize = 256;
@@ -76,7 +79,7 @@ impl<'a> Design<'a> {
         let mut design =
             Self { task, tally, states, views, layers, grams: Vec::new(), dimension: layout.dimension() };
         let ridge =
-            if departures.light_ridge { knob("RIDGE", 0.01) } else { 1.0 } * features.norm_bound().powi(2);
+            if departures.light_ridge { LIGHT_RIDGE } else { 1.0 } * features.norm_bound().powi(2);
         let empty = Gram::new(layout.blocks(), layout.block_size(), ridge).map_err(regression_failure)?;
         design.grams =
             design.layers.iter().map(|layer| design.gram(layer, empty.clone())).collect::<Result<_>>()?;
@@ -111,23 +114,45 @@ impl<'a> Design<'a> {
         Ok(gram)
     }
 
-    /// φᵀΛ⁻¹φ of every cell, node by node. Nodes past the horizon have none.
-    pub(super) fn leverages(&self) -> Result<Vec<Vec<f64>>> {
-        in_order(self.states.len(), View::default, |scratch, index| {
-            let node = &self.tally.nodes[index];
-            let Some(gram) = self.grams.get(self.layer(node.step as usize)) else { return Ok(Vec::new()) };
-            let mut leverages = vec![0.0; node.actions.joint()];
-            self.views[index].expand(scratch).leverages(gram.inverse(), &mut leverages)?;
-            Ok(leverages)
-        })
+    /// φᵀΛ⁻¹φ of every cell of the tally. Cells past the horizon have 0.
+    pub(super) fn leverages(&self) -> Result<Vec<f64>> {
+        let mut leverages = vec![0.0; self.tally.cells.len()];
+        for (layer, gram) in self.layers.iter().zip(&self.grams) {
+            let parts: Vec<_> =
+                layer.par_chunks(STATES_PER_TASK).map(|nodes| self.leverages_of(nodes, gram)).collect();
+            for part in parts {
+                part?.into_iter().for_each(|(cell, leverage)| leverages[cell] = leverage);
+            }
+        }
+        Ok(leverages)
+    }
+
+    /// Each cell of `nodes` with its leverage. The cells of a block make one matrix product.
+    fn leverages_of(&self, nodes: &[u32], gram: &Gram) -> Result<Vec<(usize, f64)>> {
+        let mut cells = Vec::new();
+        for &index in nodes {
+            let (node, view) = (&self.tally.nodes[index as usize], &self.views[index as usize]);
+            cells.extend((0..node.actions.joint()).map(|action| (node.first_cell as usize + action, view.of(action))));
+        }
+        cells.sort_by_key(|(_, (block, _))| *block);
+        let (mut all, mut vectors, mut forms) = (Vec::with_capacity(cells.len()), Vec::new(), Vec::new());
+        for group in cells.chunk_by(|one, other| one.1.0 == other.1.0) {
+            vectors.clear();
+            group.iter().for_each(|(_, (_, values))| vectors.extend_from_slice(values));
+            forms.resize(group.len(), 0.0);
+            gram.inverse().quadratic_forms(group[0].1.0, &vectors, &mut forms).map_err(regression_failure)?;
+            all.extend(group.iter().zip(&forms).map(|(cell, form)| (cell.0, form.max(0.0))));
+        }
+        Ok(all)
     }
 
     /// For each layer, its number of samples and the sum of their leverages, which is the number
     /// of dimensions that they span.
-    pub(super) fn spans(&self, leverages: &[Vec<f64>]) -> Vec<(f64, f64)> {
+    pub(super) fn spans(&self, leverages: &[f64]) -> Vec<(f64, f64)> {
         let span = |layer: &Vec<u32>| {
             let cells = layer.iter().flat_map(|&node| {
-                self.tally.cells_of(&self.tally.nodes[node as usize]).iter().zip(&leverages[node as usize])
+                let node = &self.tally.nodes[node as usize];
+                self.tally.cells_of(node).iter().zip(&leverages[node.first_cell as usize..])
             });
             cells.fold((0.0, 0.0), |(samples, span), (cell, leverage)| {
                 (samples + cell.count as f64, span + cell.count as f64 * leverage)

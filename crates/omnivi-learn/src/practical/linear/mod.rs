@@ -19,8 +19,11 @@ use super::bonus::Bonus;
 use super::mix::{Mix, perturb};
 use super::stage::Stage;
 use super::tabular::Slots;
-use super::{Departures, Exploration, knob};
+use super::{Departures, Exploration};
 use crate::{Experience, Learner, Result, Task};
+
+/// The growth of log det Λ, for each dimension that the samples span, that calls for a new plan.
+const REPLAN_GROWTH: f64 = 0.35;
 
 /// A learner that refits on all its samples each time they have grown by a share.
 pub(crate) struct Linear {
@@ -35,7 +38,6 @@ pub(crate) struct Linear {
     cache: Cache,
     stage: Stage,
     view: View,
-    tau: f64,
 }
 
 /// The plan's play and leverages in the states visited since it was made. With continuous states,
@@ -78,7 +80,6 @@ impl Linear {
                 exploration,
                 bonus: Bonus::new(exploration.bonus_factor(), departures),
             },
-            tau: knob("TAU", 0.25),
         }
     }
 
@@ -89,7 +90,7 @@ impl Linear {
     fn is_stale(&self) -> bool {
         let Some(plan) = &self.plan else { return self.rule.exploration.plans() };
         !self.departures.lazy_replan
-            || self.news > self.tau * plan.spans.iter().map(|span| span.1).sum::<f64>()
+            || self.news > REPLAN_GROWTH * plan.spans.iter().map(|span| span.1).sum::<f64>()
     }
 
     /// Makes sure that the cache holds the current state.

@@ -40,10 +40,11 @@ impl Rule {
         let leverages = design.leverages()?;
         let spans = design.spans(&leverages);
         let (fits, interval) = design.backward(stage, |stage, step, fit, node, view| {
-            stage.leverage.copy_from_slice(&leverages[node]);
+            let node = &design.tally.nodes[node];
+            stage.leverage.copy_from_slice(&leverages[node.first_cell as usize..][..node.actions.joint()]);
             self.bound(stage, step, fit, spans[design.layer(step)], view);
             let mut play = std::mem::take(&mut stage.spare);
-            let value = self.choose(stage, design.tally.nodes[node].actions, episodes, &mut play);
+            let value = self.choose(stage, node.actions, episodes, &mut play);
             stage.spare = play;
             value
         })?;

@@ -42,17 +42,6 @@ impl View {
         Self { blocks: self.blocks.clone(), values: self.distinct().to_vec(), ..*self }
     }
 
-    /// A compact view as it was loaded, in `scratch` if it has to be rebuilt.
-    pub(super) fn expand<'a>(&'a self, scratch: &'a mut Self) -> &'a Self {
-        if self.stride > 0 {
-            return self;
-        }
-        scratch.blocks.clone_from(&self.blocks);
-        scratch.values.clear();
-        self.blocks.iter().for_each(|_| scratch.values.extend_from_slice(&self.values));
-        scratch
-    }
-
     /// The block and the values of one joint action.
     #[inline]
     pub(super) fn of(&self, action: usize) -> (usize, &[f64]) {

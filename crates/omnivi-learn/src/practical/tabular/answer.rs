@@ -5,6 +5,7 @@ use omnivi_env::{Player, Range, State, TablePolicy};
 use super::Tabular;
 use super::backup::{Fit, middle};
 use crate::Result;
+use crate::practical::bonus::Bonus;
 use crate::practical::stage::strategy_of;
 
 impl Tabular {
@@ -17,20 +18,13 @@ impl Tabular {
         Ok(policy)
     }
 
-    /// Backward induction for one player, who takes a share of the bonus off each estimate. Of two
-    /// actions that look alike, that picks the one that has been tried more.
+    /// Backward induction for one player. With caution they doubt each estimate, and expect the
+    /// worst of a joint action that was never tried.
     fn add_strategies(&self, player: Player, layers: &[Vec<u32>], policy: &mut TablePolicy) -> Result<()> {
-        let caution = if self.departures.caution { self.bonus.k[3] } else { 0.0 };
-        let lean = if player == Player::One { -caution } else { caution };
-        let untried = |clip: Range| {
-            clip.clip(
-                middle(clip)
-                    + if self.departures.caution {
-                        lean.signum() * self.bonus.k[4].max(caution) * clip.width() / 2.0
-                    } else {
-                        0.0
-                    },
-            )
+        let lean = match (self.departures.caution, player) {
+            (false, _) => 0.0,
+            (true, Player::One) => -1.0,
+            (true, Player::Two) => 1.0,
         };
         let (tally, mut stage) = (self.tally(), self.stage.clone());
         let mut values = vec![0.0; self.slots.count(tally)?];
@@ -46,10 +40,10 @@ impl Tabular {
                 stage.upper.clear();
                 stage.upper.extend(tally.cells_of(node).iter().map(|cell| {
                     if cell.count == 0 {
-                        return untried(clip);
+                        return middle(clip) + lean * clip.width() / 2.0;
                     }
                     let fit = Fit::of(cell, self.departures.light_ridge, next_value);
-                    fit.mean.low + lean * self.bonus.plain(fit.leverage, fit.variance, clip)
+                    fit.mean.low + lean * Bonus::doubt(fit.leverage, fit.variance, clip)
                 }));
                 let nash = stage.minimax(node.actions);
                 let nash =

@@ -2,7 +2,7 @@
 
 use omnivi_env::{Range, State};
 
-use super::{Tabular, tally_of};
+use super::{Tabular, tally_of, within};
 use crate::Result;
 use crate::experience::{Cell, Targets};
 use crate::practical::Exploration;
@@ -17,7 +17,7 @@ impl Tabular {
         let (slot, node) = (self.slots.at(node, step), &tally.nodes[node as usize]);
         let (clip, next_clip) = (self.clips[step - 1], self.clips.get(step).copied());
         let next_value = |next: u32| match next_clip {
-            Some(unknown) => self.values[self.slots.at(next, step + 1)].unwrap_or(unknown),
+            Some(clip) => within(self.values[self.slots.at(next, step + 1)], clip),
             None => ENDED,
         };
         let cells = tally.cells_of(node);
@@ -54,8 +54,7 @@ impl Tabular {
         } else {
             stage.optimistic(node.actions, self.bonus.net(&self.task, self.experience.episodes()), play)
         };
-        self.values[slot] =
-            Some(value.map_err(|error| self.task.failure(step, &State::Finite(node.state), error))?);
+        self.values[slot] = value.map_err(|error| self.task.failure(step, &State::Finite(node.state), error))?;
         Ok(())
     }
 }

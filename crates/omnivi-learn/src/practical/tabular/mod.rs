@@ -14,9 +14,20 @@ pub(crate) use self::slots::Slots;
 use super::bonus::Bonus;
 use super::mix::{Mix, perturb};
 use super::stage::Stage;
-use super::{Departures, Exploration, knob};
+use super::{Departures, Exploration};
 use crate::experience::Tally;
 use crate::{Experience, Learner, Result, Task};
+
+/// A count matters when it has at most this many significant bits: it has then grown by 14% to 25%.
+const COUNT_BITS: u32 = 3;
+
+/// A change of a value is passed back along the path if it is more than this share of its width.
+const NEWS_SHARE: f64 = 0.125;
+
+/// Sweeps carry news to the states off the path. They make this many backups for each on a path.
+const SWEEP_RATIO: u64 = 3;
+
+const UNKNOWN: Range = Range { low: f64::NEG_INFINITY, high: f64::INFINITY };
 
 /// A learner that keeps a plan for each state met, and mends it along the path of an episode.
 pub(crate) struct Tabular {
@@ -29,20 +40,19 @@ pub(crate) struct Tabular {
     slots: Slots,
     /// The range of the return at each step, from step 1.
     clips: Vec<Range>,
-    /// Each slot's lower and upper value, once it has been backed up.
-    values: Vec<Option<Range>>,
+    /// Each slot's lower and upper value; [`UNKNOWN`] until it has been backed up.
+    values: Vec<Range>,
     plays: Vec<Mix>,
-    /// The nodes of the last episode.
-    path: Vec<u32>,
+    /// The nodes of the last episode, each with whether its count grew enough to matter.
+    path: Vec<(u32, bool)>,
     schedule: Schedule,
-    k: [f64; 4],
 }
 
 /// When to plan again. It depends on counts alone, so a longer run begins like a shorter one.
 #[derive(Clone, Copy, Debug, Default)]
 struct Schedule {
-    /// The last step of the path at which a count grew enough to matter, or 0.
-    stale_until: usize,
+    /// Whether any count of the path grew enough to matter.
+    stale: bool,
     /// Backups along paths since the last sweep.
     backups: u64,
     /// The backups in the last sweep.
@@ -72,27 +82,33 @@ impl Tabular {
             path: Vec::new(),
             schedule: Schedule::default(),
             task,
-            k: [knob("BITS", 3.0), knob("SWEEP", 1.0), knob("FULL", 0.0), 0.0],
         }
     }
 
     /// Backs up the last path, last step first, and now and then every state.
     fn replan(&mut self) -> Result<()> {
         let count = self.slots.count(self.tally())?;
-        self.values.resize(count, None);
+        self.values.resize(count, UNKNOWN);
         self.plays.resize_with(count, Mix::default);
         self.schedule.revision += 1;
-        if self.k[2] > 0.0 {
-            self.schedule.stale_until = self.path.len();
-        }
-        self.schedule.backups += self.schedule.stale_until as u64;
-        // Sweeps carry news to the states off the path, and take at most half of the work.
         if !self.departures.lazy_replan
-            || self.schedule.backups as f64 >= self.k[1] * self.schedule.sweep_size as f64
+            || SWEEP_RATIO.saturating_mul(self.schedule.backups) >= self.schedule.sweep_size
         {
             return self.sweep();
         }
-        (1..=self.schedule.stale_until).rev().try_for_each(|step| self.back_up(self.path[step - 1], step))
+        let mut next_moved = false;
+        for step in (1..=self.path.len()).rev() {
+            let (node, stale) = self.path[step - 1];
+            if stale || next_moved {
+                let slot = self.slots.at(node, step);
+                let old = self.value(node, step);
+                self.back_up(node, step)?;
+                self.schedule.backups += 1;
+                let new = self.values[slot];
+                next_moved = (new.low - old.low).abs() + (new.high - old.high).abs() > NEWS_SHARE * new.width();
+            }
+        }
+        Ok(())
     }
 
     fn sweep(&mut self) -> Result<()> {
@@ -105,6 +121,10 @@ impl Tabular {
         Ok(())
     }
 
+    fn value(&self, node: u32, step: usize) -> Range {
+        within(self.values.get(self.slots.at(node, step)).copied().unwrap_or(UNKNOWN), self.clips[step - 1])
+    }
+
     #[inline]
     fn tally(&self) -> &Tally {
         tally_of(&self.experience)
@@ -114,9 +134,9 @@ impl Tabular {
 impl Learner for Tabular {
     fn begin(&mut self, start: &State) -> Result<()> {
         self.experience.begin(start)?;
-        if self.schedule.stale_until > 0 {
+        if self.schedule.stale {
             self.replan()?;
-            self.schedule.stale_until = 0;
+            self.schedule.stale = false;
         }
         self.path.clear();
         Ok(())
@@ -134,12 +154,10 @@ impl Learner for Tabular {
     fn observe(&mut self, action: JointAction, transition: &Transition) -> Result<bool> {
         let node = self.experience.position()?.node;
         let goes_on = self.experience.observe(action, transition)?;
-        self.path.push(node);
         let count = self.tally().last_count;
-        let milestone = count.trailing_zeros() + self.k[0] as u32 >= u64::BITS - count.leading_zeros();
-        if self.exploration.plans() && (milestone || !self.departures.lazy_replan) {
-            self.schedule.stale_until = self.path.len();
-        }
+        let milestone = count.trailing_zeros() + COUNT_BITS >= u64::BITS - count.leading_zeros();
+        self.path.push((node, milestone));
+        self.schedule.stale |= self.exploration.plans() && (milestone || !self.departures.lazy_replan);
         Ok(goes_on)
     }
 
@@ -169,9 +187,7 @@ impl Learner for Tabular {
         if matches!(self.exploration, Exploration::Greedy(_)) {
             return None;
         }
-        let value =
-            |node| self.values.get(self.slots.at(node, 1)).copied().flatten().unwrap_or(self.clips[0]);
-        Some(self.tally().mean_over_starts(value).unwrap_or(self.clips[0]))
+        Some(self.tally().mean_over_starts(|node| self.value(node, 1)).unwrap_or(self.clips[0]))
     }
 
     fn experience(&self) -> &Experience {
@@ -185,6 +201,12 @@ impl Learner for Tabular {
     fn restore(&mut self, saved: &[u8]) -> Result<()> {
         saved::restore(self, saved)
     }
+}
+
+#[inline]
+fn within(value: Range, clip: Range) -> Range {
+    let low = if value.low > clip.low { value.low } else { clip.low };
+    Range { low, high: if value.high < clip.high { value.high } else { clip.high } }
 }
 
 /// The counts of a learner that was only built for finite states.

@@ -11,9 +11,9 @@ use crate::{Error, Result};
 enum Saved {
     V1 {
         experience: Vec<u8>,
-        values: Vec<Option<(f64, f64)>>,
+        values: Vec<(f64, f64)>,
         plays: Vec<SavedMix>,
-        stale_path: Vec<u32>,
+        stale_path: Vec<(u32, bool)>,
         backups: u64,
         sweep_size: u64,
         revision: u64,
@@ -21,12 +21,12 @@ enum Saved {
 }
 
 pub(super) fn save(learner: &Tabular) -> Result<Vec<u8>> {
-    let Schedule { stale_until, backups, sweep_size, revision } = learner.schedule;
+    let Schedule { stale, backups, sweep_size, revision } = learner.schedule;
     Ok(postcard::to_stdvec(&Saved::V1 {
         experience: learner.experience.save()?,
-        values: learner.values.iter().map(|value| value.map(|value| (value.low, value.high))).collect(),
+        values: learner.values.iter().map(|value| (value.low, value.high)).collect(),
         plays: learner.plays.iter().map(|play| play.save()).collect(),
-        stale_path: learner.path[..stale_until].to_vec(),
+        stale_path: if stale { learner.path.clone() } else { Vec::new() },
         backups,
         sweep_size,
         revision,
@@ -41,12 +41,12 @@ pub(super) fn restore(learner: &mut Tabular, saved: &[u8]) -> Result<()> {
     let (tally, slots) = (tally_of(&experience), learner.slots);
     let fits = values.len() == plays.len()
         && stale_path.len() <= learner.task.horizon
-        && stale_path.iter().all(|&node| (node as usize) < tally.nodes.len());
+        && stale_path.iter().all(|&(node, _)| (node as usize) < tally.nodes.len());
     let plays =
         plays.iter().enumerate().map(|(slot, play)| play.restore(tally.nodes.get(slots.node(slot))?.actions));
     learner.plays = plays.collect::<Option<_>>().filter(|_| fits).ok_or_else(Error::misfit)?;
-    learner.values = values.into_iter().map(|value| value.map(|(low, high)| Range { low, high })).collect();
-    learner.schedule = Schedule { stale_until: stale_path.len(), backups, sweep_size, revision };
+    learner.values = values.into_iter().map(|(low, high)| Range { low, high }).collect();
+    learner.schedule = Schedule { stale: !stale_path.is_empty(), backups, sweep_size, revision };
     learner.path = stale_path;
     learner.experience = experience;
     Ok(())
