@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
-use omnivi_env::{Environment, JointAction, Player, Policy, Range, Result, Rng, Simulator, State, Transition};
 use omnivi_env::{Actions, Game, GameInfo, builtin};
+use omnivi_env::{
+    Environment, JointAction, Player, Policy, Range, Result, Rng, Simulator, State, Transition,
+};
 use omnivi_learn::{Algorithm, Settings, linear_policy};
 use omnivi_matrix::Simplex;
 
@@ -66,17 +68,27 @@ fn scaled(game: &Environment, factor: f64) -> Environment {
         .with_horizon(game.horizon().unwrap())
 }
 
-const GAMES: [&str; 5] =
-    ["linear", "random:by-step=true", "oshi-zumo:coins=7,size=1,min-bid=1", "pig:goal=8", "continuous-linear:nodes=5"];
+const GAMES: [&str; 5] = [
+    "linear",
+    "random:by-step=true",
+    "oshi-zumo:coins=7,size=1,min-bid=1",
+    "pig:goal=8",
+    "continuous-linear:nodes=5",
+];
 
 #[test]
 fn rewards_times_1024_give_the_same_policy() {
     for (name, factor) in GAMES.into_iter().flat_map(|name| [(name, 1024.0), (name, 1.0 / 1024.0)]) {
         let game = builtin(name).unwrap();
-        let other = game.features().into_iter().cloned().fold(scaled(&game, factor), Environment::with_features);
+        let other =
+            game.features().into_iter().cloned().fold(scaled(&game, factor), Environment::with_features);
         let mut plain = Trial::new(&game, &Settings::default(), 1);
         let mut rich = Trial::of(&other, task(&other), judge(&game), &Settings::default(), 1);
-        assert_eq!(answer(&game, plain.play_until(500)), answer(&game, rich.play_until(500)), "{name} × {factor}");
+        assert_eq!(
+            answer(&game, plain.play_until(500)),
+            answer(&game, rich.play_until(500)),
+            "{name} × {factor}"
+        );
     }
 }
 

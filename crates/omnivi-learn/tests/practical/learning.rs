@@ -58,10 +58,13 @@ fn every_baseline_learns_a_small_game() {
 
 #[test]
 fn either_player_learns_online_against_a_best_response() {
-    for name in ["linear", "linear:turn-based=true", "inspection", "pig:goal=6", "oshi-zumo:coins=6,size=1,min-bid=1"] {
+    for name in
+        ["linear", "linear:turn-based=true", "inspection", "pig:goal=6", "oshi-zumo:coins=6,size=1,min-bid=1"]
+    {
         let game = builtin(name).unwrap();
         for player in [Player::One, Player::Two] {
-            let mut trial = Trial::of(&game, task(&game).online(player), judge(&game), &Settings::default(), 0);
+            let mut trial =
+                Trial::of(&game, task(&game).online(player), judge(&game), &Settings::default(), 0);
             let gap = trial.play_until(3_000).gap();
             assert!(gap < 0.05, "{name} as {player}: {gap}");
         }
@@ -103,11 +106,14 @@ fn no_seed_gets_stuck() {
 #[test]
 fn each_departure_can_be_turned_off_and_changes_something() {
     let outcome = |without: &[&str]| {
-        let settings = settings(|settings| settings.without = without.iter().map(|&name| name.into()).collect());
-        [("pig:goal=6", 300), ("oshi-zumo:coins=5,size=1", 300), ("continuous-linear:nodes=9", 60)].map(|(name, episodes)| {
-            let mut trial = Trial::new(&builtin(name).unwrap(), &settings, 0);
-            (trial.play_until(episodes).gap(), trial.learner.interval())
-        })
+        let settings =
+            settings(|settings| settings.without = without.iter().map(|&name| name.into()).collect());
+        [("pig:goal=6", 300), ("oshi-zumo:coins=5,size=1", 300), ("continuous-linear:nodes=9", 60)].map(
+            |(name, episodes)| {
+                let mut trial = Trial::new(&builtin(name).unwrap(), &settings, 0);
+                (trial.play_until(episodes).gap(), trial.learner.interval())
+            },
+        )
     };
     let default = outcome(&[]);
     for name in DEPARTURES {

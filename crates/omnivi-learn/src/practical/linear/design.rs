@@ -78,8 +78,7 @@ impl<'a> Design<'a> {
         let layers = layers::all(&tally, if tally.pooled { 1 } else { task.horizon });
         let mut design =
             Self { task, tally, states, views, layers, grams: Vec::new(), dimension: layout.dimension() };
-        let ridge =
-            if departures.light_ridge { LIGHT_RIDGE } else { 1.0 } * features.norm_bound().powi(2);
+        let ridge = if departures.light_ridge { LIGHT_RIDGE } else { 1.0 } * features.norm_bound().powi(2);
         let empty = Gram::new(layout.blocks(), layout.block_size(), ridge).map_err(regression_failure)?;
         design.grams =
             design.layers.iter().map(|layer| design.gram(layer, empty.clone())).collect::<Result<_>>()?;
@@ -132,7 +131,9 @@ impl<'a> Design<'a> {
         let mut cells = Vec::new();
         for &index in nodes {
             let (node, view) = (&self.tally.nodes[index as usize], &self.views[index as usize]);
-            cells.extend((0..node.actions.joint()).map(|action| (node.first_cell as usize + action, view.of(action))));
+            cells.extend(
+                (0..node.actions.joint()).map(|action| (node.first_cell as usize + action, view.of(action))),
+            );
         }
         cells.sort_by_key(|(_, (block, _))| *block);
         let (mut all, mut vectors, mut forms) = (Vec::with_capacity(cells.len()), Vec::new(), Vec::new());

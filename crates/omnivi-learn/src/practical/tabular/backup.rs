@@ -54,7 +54,8 @@ impl Tabular {
         } else {
             stage.optimistic(node.actions, self.bonus.net(&self.task, self.experience.episodes()), play)
         };
-        self.values[slot] = value.map_err(|error| self.task.failure(step, &State::Finite(node.state), error))?;
+        self.values[slot] =
+            value.map_err(|error| self.task.failure(step, &State::Finite(node.state), error))?;
         Ok(())
     }
 }

@@ -105,7 +105,8 @@ impl Tabular {
                 self.back_up(node, step)?;
                 self.schedule.backups += 1;
                 let new = self.values[slot];
-                next_moved = (new.low - old.low).abs() + (new.high - old.high).abs() > NEWS_SHARE * new.width();
+                next_moved =
+                    (new.low - old.low).abs() + (new.high - old.high).abs() > NEWS_SHARE * new.width();
             }
         }
         Ok(())
