@@ -1,8 +1,9 @@
 //! A game on the unit cube that is drawn at random and is exactly linear.
 //!
 //! As in the finite linear game, φ(x, a, b) is a distribution over d hidden causes, the reward is
-//! φ·θ, and the next state comes from μₖ for a cause k drawn from φ. For each joint action, a cause
-//! is strongest at a point of its own. Each μₖ is a product of beta densities.
+//! φ·θ, and the next state comes from μₖ for a cause k drawn from φ. Each μₖ is a product of beta
+//! densities. A cause is strongest at a point of its own, so that places differ in value and a
+//! policy must look beyond its next reward.
 //!
 //! A policy's value needs only the d integrals ∫V dμₖ, which the stand-in takes by the midpoint rule.
 
@@ -37,7 +38,7 @@ pub(super) const GAME: Builtin = Builtin {
 };
 
 /// The distance at which a cause has a quarter of its strength.
-const SPREAD: f64 = 0.3;
+const SPREAD: f64 = 0.15;
 
 fn make(arguments: &Arguments) -> Result<Environment> {
     let (dimension, coordinates) = (arguments.count("dimension"), arguments.count("coordinates"));
@@ -45,26 +46,25 @@ fn make(arguments: &Arguments) -> Result<Environment> {
     let cube = vec![Range { low: 0.0, high: 1.0 }; coordinates];
     let grid = Grid::new(&cube, arguments.count("nodes"), "nodes", MAX_CELLS)
         .map_err(|error| arguments.invalid(error))?;
-    let count =
-        arguments.product(&[dimension, actions.joint(), coordinates + 1], "stored numbers", MAX_NUMBERS)?;
+    let count = arguments.product(&[dimension, actions.joint()], "stored numbers", MAX_NUMBERS)?;
     let mut rng = Rng::new(arguments.whole("seed"));
     let rewards: Vec<_> = (0..dimension).map(|_| signed(&mut rng)).collect();
     let hills = (0..dimension * coordinates).map(|_| Hill::draw(&mut rng)).collect();
-    let causes = (0..count).map(|index| match index / dimension % (coordinates + 1) {
-        0 => uneven(&mut rng),
-        _ => rng.uniform(),
-    });
+    let places = (0..dimension * coordinates).map(|_| rng.uniform()).collect();
+    let strengths = (0..count).map(|_| uneven(&mut rng)).collect();
     let turn_based = actions.rows == 1 || actions.columns == 1;
     let info = GameInfo { turn_based, ..steady(arguments.name(), hull(&rewards)) };
-    let rules = Arc::new(ContinuousLinear { grid, actions, causes: causes.collect(), rewards, hills });
+    let rules = Arc::new(ContinuousLinear { grid, actions, places, strengths, rewards, hills });
     Ok(rules.clone().environment(info).with_features(rules).with_horizon(arguments.count("horizon")))
 }
 
 struct ContinuousLinear {
     grid: Grid,
     actions: Actions,
-    /// For each joint action: the d strengths, and then each coordinate of the d strongest points.
-    causes: Vec<f64>,
+    /// For each coordinate, where each cause is strongest.
+    places: Vec<f64>,
+    /// For each joint action, the strength of each cause.
+    strengths: Vec<f64>,
     /// θ.
     rewards: Vec<f64>,
     /// For each cause, the density of each coordinate.
@@ -93,11 +93,10 @@ impl Hill {
 impl ContinuousLinear {
     #[inline]
     fn fill(&self, point: &[f64], action: JointAction, values: &mut [f64]) {
-        let (dimension, length) = (self.rewards.len(), self.rewards.len() * (point.len() + 1));
-        let (strengths, places) =
-            self.causes[self.actions.index(action) * length..][..length].split_at(dimension);
+        let dimension = self.rewards.len();
+        let strengths = &self.strengths[self.actions.index(action) * dimension..];
         values.fill(SPREAD * SPREAD);
-        for (here, places) in point.iter().zip(places.chunks_exact(dimension)) {
+        for (here, places) in point.iter().zip(self.places.chunks_exact(dimension)) {
             values
                 .iter_mut()
                 .zip(places)

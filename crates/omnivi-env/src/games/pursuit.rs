@@ -49,7 +49,7 @@ fn make(arguments: &Arguments) -> Result<Environment> {
     let grid = grid.map_err(|error| arguments.invalid(error))?;
     let rules = Arc::new(Pursuit { grid, fineness, sight, reach, pursuer, evader });
     let game = rules.environment(win_or_lose(arguments.name())).with_horizon(arguments.count("horizon"));
-    let features = game.feature_map("rbf:size=8")?;
+    let features = game.feature_map(&format!("tiles:size={}", 2.0 * sight))?;
     Ok(game.with_features(features))
 }
 
