@@ -21,7 +21,11 @@ pub(super) fn page(kind: &str, title: &str, setup: &str, body: Markup) -> String
                 style { (PreEscaped(include_str!("style.css"))) }
             }
             body {
-                header { p.kind { "omnivi · " (kind) } h1 { (title) } p.setup { (setup) } }
+                header {
+                    p.kind { "omnivi · " (kind) }
+                    h1 { @for part in title.split_inclusive([':', ',', '/']) { (part) wbr; } }
+                    p.setup { (setup) }
+                }
                 main { (body) }
                 footer {
                     "Player 1 maximises and player 2 minimises. Figures are player 1's, in the game's own \

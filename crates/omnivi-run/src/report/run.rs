@@ -90,8 +90,15 @@ fn assurance(lower: Option<f64>, upper: Option<f64>) -> String {
     earns.into_iter().chain(concedes).collect::<Vec<_>>().join(" and ")
 }
 
-fn reason(note: &Option<String>) -> String {
-    note.as_ref().map(|note| format!(": {note}")).unwrap_or_default()
+/// A note after a colon, with what it has in backquotes as code.
+fn reason(note: &Option<String>) -> Markup {
+    html! {
+        @if let Some(note) = note {
+            ": " @for (place, part) in note.split('`').enumerate() {
+                @if place % 2 == 1 { code { (part) } } @else { (part) }
+            }
+        }
+    }
 }
 
 /// 1 − δ, which is never shown as 1.

@@ -111,12 +111,12 @@ fn inspect(desk: &Desk, reports: &str) -> Vec<Value> {
 fn reports_can_be_read_in_a_browser() {
     let desk = hostile();
     let views = inspect(&desk, "run/report.html&sweep/report.html");
-    assert_eq!(views.len(), 4);
+    assert_eq!(views.len(), 6);
     let record: Value = serde_json::from_str(&desk.text("run/summary.json")).unwrap();
     for view in &views {
         let (place, text) =
             (format!("{} at {}", view["file"], view["width"]), view["text"].as_str().unwrap());
-        assert_eq!((&view["overflow"], &view["foreign"]), (&0.into(), &0.into()), "{place}");
+        assert_eq!(["overflow", "foreign", "broken"].map(|fault| &view[fault]), [0, 0, 0], "{place}");
         assert!(view["answerTop"].as_f64().unwrap() < 300.0, "{place}");
         assert!(text.contains(STATE) && text.contains(ACTION), "{place}: {text}");
         let charts = view["charts"].as_array().unwrap();
