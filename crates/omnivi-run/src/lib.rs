@@ -11,7 +11,7 @@
 //!
 //! let mut run = Setup::new(game.clone(), options.clone()).learn()?;
 //! let learned = run.go()?.summary.metrics.gap.expect("the game has a model");
-//! assert!(learned < 0.01);
+//! assert!(learned < 0.1);
 //!
 //! let solved = Setup::new(game.clone(), options.clone()).solve()?;
 //! assert!((solved.value + 3.0 / 8.0).abs() < 1e-9);

@@ -35,7 +35,8 @@ impl Monitor {
         Self { observer: Some(Arc::new(observer)), ..self }
     }
 
-    /// Sets the time between checkpoints. By default it is 2 s, or more if they take over 5% of the time.
+    /// Sets the time between checkpoints. By default it grows from 2 s to a minute, and is longer
+    /// if they would take over 5% of the time.
     #[must_use]
     pub fn with_checkpoints(self, every: Duration) -> Self {
         Self { checkpoint_every: Some(every), ..self }

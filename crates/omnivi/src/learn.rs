@@ -102,7 +102,7 @@ struct MeasuringFlags {
 
 #[derive(Args)]
 struct Saving {
-    /// The time between checkpoints [default: 2, or more if they take over 5% of the time]
+    /// The time between checkpoints [default: 2 at first, and 60 in a long run]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     checkpoint_every: Option<Duration>,
 }

@@ -14,9 +14,10 @@ use crate::manifest::Manifest;
 use crate::policy_file::write_stamped;
 use crate::{Error, Metrics, Monitor, Record, Result, record, report};
 
-const CHECKPOINT_EVERY: Duration = Duration::from_secs(2);
-/// By default a run plays at least this many times as long as its last checkpoint took.
-const PLAY_TO_SAVE: u32 = 20;
+/// The default time between checkpoints grows from the one to the other, to spare the disk in a long run.
+const CHECKPOINT_EVERY: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(60)];
+/// Saving takes at most one part in this many of a run's time, and a kill loses about as much.
+const PARTS: u32 = 20;
 
 /// A run's folder, and when it was last written.
 pub(super) struct Store {
@@ -24,18 +25,20 @@ pub(super) struct Store {
     /// `run.toml` as the run began.
     first: String,
     manifest: Manifest,
+    opened: Instant,
     saved: Instant,
     cost: Duration,
 }
 
 impl Store {
     pub(super) fn new(folder: Folder, first: String, manifest: Manifest) -> Self {
-        Self { folder, first, manifest, saved: Instant::now(), cost: Duration::ZERO }
+        Self { folder, first, manifest, opened: Instant::now(), saved: Instant::now(), cost: Duration::ZERO }
     }
 
     pub(super) fn is_due(&self, monitor: &Monitor) -> bool {
-        self.saved.elapsed()
-            >= monitor.checkpoint_every.unwrap_or(CHECKPOINT_EVERY.max(PLAY_TO_SAVE * self.cost))
+        let [least, most] = CHECKPOINT_EVERY;
+        let default = ((self.saved - self.opened) / PARTS).clamp(least, most).max(PARTS * self.cost);
+        self.saved.elapsed() >= monitor.checkpoint_every.unwrap_or(default)
     }
 }
 
