@@ -14,6 +14,9 @@ const NASH_VI_CONSTANT: f64 = 0.05;
 const GREEDY_NOISE: f64 = 0.5;
 const MINIMAX_Q_NOISE: f64 = 0.5;
 
+/// The most numbers in all of a learner's Gram matrices: 8 GiB.
+const MAX_GRAM_NUMBERS: usize = 1 << 30;
+
 /// The learner that `settings` describe, solving its matrix games with `solver`.
 pub fn learner(task: Task, settings: &Settings, solver: impl Solver) -> Result<Box<dyn Learner>> {
     choose(task, settings, AnySolver::new(solver))
@@ -33,6 +36,9 @@ fn choose(task: Task, settings: &Settings, solver: AnySolver) -> Result<Box<dyn 
     if task.game.info().continuous && task.features.is_none() {
         return Err(Error::Invalid("a game with continuous states needs features".into()));
     }
+    let departures = Departures::without(&settings.without)?;
+    let pooled = departures.pooling && settings.preset == Preset::Practical && !task.game.info().varies_by_step;
+    check_features(&task, if pooled { 1 } else { task.horizon })?;
     if settings.until_bound.is_some() && crate::bound::is_best_counted(&task) {
         return crate::bound::explorer(task, settings, solver);
     }
@@ -46,11 +52,31 @@ fn choose(task: Task, settings: &Settings, solver: AnySolver) -> Result<Box<dyn 
             return Ok(Box::new(MinimaxQ::new(task, settings.epsilon.unwrap_or(MINIMAX_Q_NOISE), solver)));
         }
     };
-    let departures = Departures::without(&settings.without)?;
     Ok(match task.features.clone() {
         Some(features) => Box::new(Linear::new(task, features, exploration, departures, solver)),
         None => Box::new(Tabular::new(task, exploration, departures, solver)),
     })
+}
+
+/// Refuses features of which `regressions` Gram matrices cannot be made.
+fn check_features(task: &Task, regressions: usize) -> Result<()> {
+    let Some(features) = &task.features else { return Ok(()) };
+    let (layout, length) = (features.layout(), features.norm_bound());
+    let (dimension, size) = (layout.dimension(), layout.block_size());
+    let numbers = dimension.saturating_mul(size).saturating_mul(regressions);
+    let cause = if dimension == 0 {
+        "there are no features".into()
+    } else if !(length > 0.0 && (length * length).is_normal()) {
+        format!("the longest feature vector has length {length:e}; scale the features to about 1")
+    } else if numbers > MAX_GRAM_NUMBERS {
+        let steps = if regressions > 1 { format!(" over {regressions} steps") } else { String::new() };
+        format!(
+            "{dimension} features in blocks of {size} need {numbers} numbers{steps}; the limit is {MAX_GRAM_NUMBERS}"
+        )
+    } else {
+        return Ok(());
+    };
+    Err(Error::Invalid(cause))
 }
 
 /// The policy whose [`Policy::weights`] are `weights`. It can act in a state that was never seen.

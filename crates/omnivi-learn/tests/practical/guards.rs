@@ -1,10 +1,29 @@
 //! Bad settings, samples and saved state give errors that name the cause.
 
-use omnivi_env::{JointAction, Rng, State, Transition, builtin};
+use std::sync::Arc;
+
+use omnivi_env::{Features, JointAction, Layout, Rng, State, Transition, builtin};
 use omnivi_learn::{Algorithm, Settings, Task, learner};
 use omnivi_matrix::Simplex;
 
 use crate::trial::{Trial, settings, task};
+
+/// Features with a dimension and a length, and nothing else.
+struct Blank(usize, f64);
+
+impl Features for Blank {
+    fn layout(&self) -> Layout {
+        Layout::dense(self.0)
+    }
+
+    fn norm_bound(&self) -> f64 {
+        self.1
+    }
+
+    fn write(&self, _: &State, _: JointAction, _: &mut [f64]) -> omnivi_env::Result<usize> {
+        unreachable!("they are refused first")
+    }
+}
 
 #[test]
 fn a_setting_that_cannot_be_used_is_refused() {
@@ -16,6 +35,9 @@ fn a_setting_that_cannot_be_used_is_refused() {
         (task(&finite), settings(|s| s.without = vec!["polling".into()]), "no departure called `polling`"),
         (task(&finite), settings(|s| s.algorithm = Algorithm::NashVi), "takes no features"),
         (bare.clone(), settings(|s| s.algorithm = Algorithm::MinimaxQ), "cannot learn continuous states"),
+        (bare.clone().with_features(Arc::new(Blank(60_000, 1.0))), Settings::default(), "the limit is"),
+        (bare.clone().with_features(Arc::new(Blank(0, 1.0))), Settings::default(), "no features"),
+        (bare.clone().with_features(Arc::new(Blank(4, 0.0))), Settings::default(), "has length 0"),
         (bare, Settings::default(), "needs features"),
     ] {
         let error = learner(task, &settings, Simplex::default()).err().unwrap().to_string();
