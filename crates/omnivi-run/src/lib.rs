@@ -54,3 +54,7 @@ pub use run::Run;
 pub use setup::Setup;
 pub use solve::Solved;
 pub use sweep::{Job, JobResult, Sweep, SweepTable};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/extending.md")]
+struct ExtendingExamples;
