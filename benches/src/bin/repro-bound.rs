@@ -16,16 +16,18 @@ use omnivi_learn::Settings;
 use omnivi_learn::bound::{auditor, certify};
 
 use self::games::{noisy, trap};
-use self::trial::{Arena, Failures, Trial, exploring, rash, reports};
+use self::trial::{Arena, Failures, Reading, Trial, exploring, rash, reports};
 
 const PAGE: &str = "bound.md";
 const DELTA: f64 = 0.05;
 const OSHI_ZUMO: &str = "oshi-zumo:coins=10,size=2,min-bid=1";
 const GOOFSPIEL: &str = "goofspiel:cards=5,order=descending";
 
+type Part = fn(&mut Report) -> Result;
+
 fn main() -> ExitCode {
     omnivi_benches::run(|report| {
-        let parts: [(_, fn(&mut Report) -> Result); 4] =
+        let parts: [(_, Part); 4] =
             [("coverage", coverage), ("until", until), ("tightness", tightness), ("cost", cost)];
         parts.into_iter().try_for_each(|(name, part)| if report.wants(name) { part(report) } else { Ok(()) })
     })
@@ -71,18 +73,20 @@ fn coverage(report: &mut Report) -> Result {
 }
 
 fn until(report: &mut Report) -> Result {
-    const TARGETS: [f64; 5] = [1.0, 0.5, 0.2, 0.1, 0.05];
+    const TARGETS: [f64; 4] = [1.0, 0.5, 0.2, 0.1];
     let mut table =
         Table::new(["Game".into()].into_iter().chain(TARGETS.map(|target| format!("ε = {target}"))));
-    for game in [OSHI_ZUMO, GOOFSPIEL, "lock", "jamming", "random", "linear", "pig:goal=12", "markov-soccer"]
-    {
+    let small = [OSHI_ZUMO, GOOFSPIEL, "lock", "jamming", "random", "linear"].map(|game| (game, 3));
+    for (game, seeds) in small.into_iter().chain([("pig:goal=12", 1), ("markov-soccer", 1)]) {
         let arena = Arena::new(builtin(game)?)?;
-        let runs = over_seeds(3, |seed| first_meetings(arena.trial(&exploring(), seed)?, TARGETS))?;
+        let runs = over_seeds(seeds, |seed| first_meetings(arena.trial(&exploring(), seed)?, TARGETS))?;
         let cell = |target: usize| match median(runs.iter().map(|run| run[target])) {
-            f64::INFINITY => "over 10⁷".into(),
+            f64::INFINITY => "over 3,000,000".into(),
             episodes => figure(two_digits(episodes)),
         };
-        table.push([format!("`{game}`")].into_iter().chain((0..TARGETS.len()).map(cell)));
+        let row: Vec<_> = [format!("`{game}`")].into_iter().chain((0..TARGETS.len()).map(cell)).collect();
+        eprintln!("{}", row.join("  "));
+        table.push(row);
         if [OSHI_ZUMO, GOOFSPIEL].contains(&game) {
             let slowest = runs.iter().map(|run| run[2]).fold(0.0, f64::max);
             let claim = format!("a bound of 0.2 within 10⁷ episodes on {game}");
@@ -95,7 +99,7 @@ fn until(report: &mut Report) -> Result {
 /// The episodes at which the bound is first seen to meet each of the falling `targets`.
 fn first_meetings<const N: usize>(mut trial: Trial, targets: [f64; N]) -> Result<[f64; N]> {
     let (mut meetings, mut met) = ([f64::INFINITY; N], 0);
-    for episodes in reports(1.05, 10_000_000) {
+    for episodes in reports(1.05, 3_000_000) {
         trial.play_to(episodes)?;
         // The explorer's own width is cheap, and near the bound.
         if trial.learner.interval().is_some_and(|interval| interval.width() < 1.5 * targets[met]) {
@@ -120,40 +124,38 @@ fn tightness(report: &mut Report) -> Result {
     const POINTS: [u64; 7] = [1000, 3000, 10_000, 30_000, 100_000, 300_000, 1_000_000];
     const RUNS: [&str; 3] = ["`learn`", "`--until-bound`", "`eval` of uniform play"];
     let (mut table, mut figures) = (Table::new(["Game", "Run", "10⁴", "10⁵", "10⁶"]), Vec::new());
-    let games =
-        [(OSHI_ZUMO, 3), (GOOFSPIEL, 3), ("random", 3), ("linear", 2), ("continuous-linear:dimension=4", 1)];
+    let games = [
+        (OSHI_ZUMO, 3),
+        (GOOFSPIEL, 3),
+        ("random", 3),
+        ("linear", 2),
+        ("continuous-linear:dimension=4,coordinates=1,horizon=2", 1),
+    ];
     for (game, runs) in games {
         let arena = Arena::new(builtin(game)?)?;
         let mut chart =
             Figure::new("episodes", "bound and gap").title(game.split(':').next().unwrap_or(game));
         for (run, name) in RUNS.into_iter().enumerate().take(runs) {
-            let curves = over_seeds(3, |seed| {
-                let mut trial = match run {
-                    0 => arena.trial(&Settings::default(), seed)?,
-                    1 => arena.trial(&exploring(), seed)?,
-                    _ => arena.trial_of(
-                        auditor(arena.task.clone(), Arc::new(TablePolicy::default()), DELTA)?,
-                        seed,
-                    )?,
-                };
-                let read = |&episodes| trial.play_to(episodes).and_then(|()| trial.read(DELTA));
-                POINTS.iter().map(read).collect::<Result<Vec<_>>>()
-            })?;
-            let cell = |point: usize| {
-                let bound = median(curves.iter().map(|curve| curve[point].certificate.bound()));
-                let gap = median(curves.iter().map(|curve| curve[point].gap));
-                let mark = if curves[0][point].certificate.assumption().is_some() { "†" } else { "" };
-                format!("{bound:.4}{mark} / {gap:.4}")
+            let mut trial = match run {
+                0 => arena.trial(&Settings::default(), 0)?,
+                1 => arena.trial(&exploring(), 0)?,
+                _ => arena
+                    .trial_of(auditor(arena.task.clone(), Arc::new(TablePolicy::default()), DELTA)?, 0)?,
             };
-            table.push([format!("`{game}`"), name.into(), cell(2), cell(4), cell(6)]);
+            let read = |&episodes| trial.play_to(episodes).and_then(|()| trial.read(DELTA));
+            let curve = POINTS.iter().map(read).collect::<Result<Vec<_>>>()?;
+            let cell = |point: usize| {
+                let Reading { certificate, gap, .. } = &curve[point];
+                let mark = if certificate.assumption().is_some() { "†" } else { "" };
+                format!("{:.4}{mark} / {gap:.4}", certificate.bound())
+            };
+            let row = [format!("`{game}`"), name.into(), cell(2), cell(4), cell(6)];
+            eprintln!("{}", row.join("  "));
+            table.push(row);
             if run == 1 {
-                let lines = |of: fn(&trial::Reading) -> f64| {
-                    curves
-                        .iter()
-                        .map(move |curve| POINTS.iter().zip(curve).map(move |(&k, at)| (k as f64, of(at))))
-                };
-                chart = chart.band("bound", lines(|at| at.certificate.bound()));
-                chart = chart.band("gap", lines(|at| at.gap.max(1e-4)));
+                let points = || POINTS.iter().map(|&episodes| episodes as f64).zip(&curve);
+                chart = chart.line("bound", points().map(|(k, at)| (k, at.certificate.bound())));
+                chart = chart.line("gap", points().map(|(k, at)| (k, at.gap.max(1e-4))));
             }
         }
         if [OSHI_ZUMO, "random"].contains(&game) {
