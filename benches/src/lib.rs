@@ -17,6 +17,7 @@
 //! ```
 
 mod figure;
+pub mod matrices;
 mod memory;
 mod paper;
 mod peer;

@@ -1,0 +1,207 @@
+//! The matrix solvers beside QuantEcon, Nashpy, OpenSpiel and HiGHS, on the same games and one thread.
+
+use std::process::ExitCode;
+
+use omnivi_benches::matrices::{Games, highs};
+use omnivi_benches::{Report, Result, Row, bytes, peak_memory, peer, timed};
+use omnivi_env::Rng;
+use omnivi_matrix::{Cce, CceSolver, Nash, NashSolver, Selection, Simplex};
+use serde::{Deserialize, Serialize};
+
+const PAGE: &str = "matrix-games.md";
+/// Sizes, and enough games of each that the processor cannot learn their branches.
+const SIZES: [(usize, usize); 6] = [(3, 20_000), (5, 10_000), (10, 4000), (30, 400), (100, 20), (300, 3)];
+/// Loose enough that HiGHS runs with its default tolerances.
+const HIGHS_TOLERANCE: f64 = 1e-6;
+
+type Part = (&'static str, fn(&mut Report) -> Result);
+
+fn main() -> ExitCode {
+    omnivi_benches::run(|report| {
+        let parts: [Part; 4] =
+            [("zero-sum", zero_sum), ("other-peers", other_peers), ("cce", cce), ("large", large)];
+        for (name, part) in parts {
+            if report.wants(name) {
+                part(report)?;
+                report.write_rows(PAGE, name)?;
+            }
+        }
+        Ok(())
+    })
+}
+
+fn zero_sum(report: &mut Report) -> Result {
+    let rng = &mut Rng::new(0);
+    let sets = SIZES.map(|(size, count)| Games::uniform(size, count, rng));
+    let timings = in_python(&sets.each_ref().map(|games| ("QuantEcon", games, 8)))?;
+    let mut warm_rows = Vec::new();
+    for (games, theirs) in sets.iter().zip(&timings) {
+        let (name, solver) = (shape(games), &mut Simplex::new());
+        let cold = time_cold(solver, games, 30)?;
+        report.row(
+            Row::faster(format!("{name}, cold"), cold.seconds, "QuantEcon", theirs.seconds).at_least(2.0),
+        );
+        cold.agree(theirs, "QuantEcon")?;
+
+        let warm = time_warm(solver, &games.changed(1.0, 1e-3, rng), games)?;
+        warm.agree(theirs, "QuantEcon")?;
+        let row = Row::faster(format!("{name}, warm"), warm.seconds, "QuantEcon", theirs.seconds);
+        warm_rows.push(if [5, 10, 30].contains(&games.size) { row.at_least(5.0) } else { row });
+    }
+    warm_rows.into_iter().for_each(|row| report.row(row));
+    Ok(())
+}
+
+/// These take milliseconds a game, so they get only the first few.
+fn other_peers(report: &mut Report) -> Result {
+    for peer in ["HiGHS", "Nashpy", "OpenSpiel"] {
+        let rng = &mut Rng::new(0);
+        let sets = [(3, 20_000, 20), (30, 400, 10), (100, 20, 3)].map(|(size, count, few)| {
+            let games = Games::uniform(size, count, rng);
+            (games.take(few), games)
+        });
+        let timings = if peer == "HiGHS" {
+            sets.iter()
+                .map(|set| time_cold(&mut highs(HIGHS_TOLERANCE)?, &set.0, 10))
+                .collect::<Result<_>>()?
+        } else {
+            in_python(&sets.each_ref().map(|set| (peer, &set.0, 3)))?
+        };
+        for ((_, games), theirs) in sets.iter().zip(timings) {
+            let ours = time_cold(&mut Simplex::new(), games, 30)?;
+            ours.agree(&theirs, peer)?;
+            report.row(Row::faster(format!("{}, cold", shape(games)), ours.seconds, peer, theirs.seconds));
+        }
+    }
+    Ok(())
+}
+
+fn cce(report: &mut Report) -> Result {
+    let rng = &mut Rng::new(0);
+    for (size, count, few, target) in
+        [(3, 5000, 200, 50.0), (5, 2000, 200, 50.0), (10, 500, 100, 50.0), (30, 100, 20, 10.0)]
+    {
+        let first = Games::uniform(size, count, rng);
+        let (unrelated, opposed) = (Games::uniform(size, count, rng), first.changed(-1.0, 0.1, rng));
+        for (name, second, by) in [
+            ("unrelated, any", &unrelated, Selection::Any),
+            ("unrelated, welfare", &unrelated, Selection::Welfare),
+            ("opposed, any", &opposed, Selection::Any),
+            ("opposed, welfare", &opposed, Selection::Welfare),
+        ] {
+            let ours = time_cce(&mut Simplex::new(), &first, second, by, 20)?;
+            let theirs = time_cce(&mut highs(HIGHS_TOLERANCE)?, &first.take(few), second, by, 3)?;
+            if by == Selection::Welfare {
+                ours.agree(&theirs, "HiGHS")?;
+            }
+            let case = format!("CCE {}, {name}", shape(&first));
+            report.row(Row::faster(case, ours.seconds, "HiGHS", theirs.seconds).at_least(target));
+        }
+    }
+    Ok(())
+}
+
+fn large(report: &mut Report) -> Result {
+    let game = Games::uniform(1000, 1, &mut Rng::new(0));
+    let ours = time_cold(&mut Simplex::new(), &game, 3)?;
+    let theirs = time_cold(&mut highs(HIGHS_TOLERANCE)?, &game, 1)?;
+    ours.agree(&theirs, "HiGHS")?;
+    report.row(Row::faster("1000×1000, cold", ours.seconds, "HiGHS", theirs.seconds).at_least(1.0));
+    let (outcome, peak) = peak_memory(|| time_cold(&mut Simplex::new(), &game, 1));
+    let input = size_of_val(&game.payoffs[..]);
+    let ratio = peak as f64 / input as f64;
+    report.row(Row::new("1000×1000, memory", bytes(peak), "the matrix", bytes(input), ratio).at_most(2.0));
+    outcome.map(drop)
+}
+
+/// The seconds a game, and each game's value or welfare.
+#[derive(Deserialize)]
+struct Timing {
+    seconds: f64,
+    values: Vec<f64>,
+}
+
+impl Timing {
+    /// The best of `runs` runs, each of which fills in `count` values and returns the seconds it took.
+    fn best(runs: usize, count: usize, mut run: impl FnMut(&mut [f64]) -> Result<f64>) -> Result<Self> {
+        let mut timing = Self { seconds: f64::INFINITY, values: vec![0.0; count] };
+        for _ in 0..runs {
+            timing.seconds = timing.seconds.min(run(&mut timing.values)? / count as f64);
+        }
+        Ok(timing)
+    }
+
+    /// A ratio means nothing unless both solved the same games.
+    fn agree(&self, theirs: &Self, peer: &str) -> Result {
+        match self.values.iter().zip(&theirs.values).find(|(a, b)| (*a - *b).abs() > 1e-5 || b.is_nan()) {
+            Some((ours, theirs)) => Err(format!("a game is worth {ours}, but {theirs} to {peer}").into()),
+            None => Ok(()),
+        }
+    }
+}
+
+fn time_cold(solver: &mut impl NashSolver, games: &Games, runs: usize) -> Result<Timing> {
+    let mut answer = Nash::new();
+    Timing::best(runs, games.count(), |values| {
+        time_each(games.iter(), values, |game| solver.nash(game, &mut answer).map(|()| answer.value()))
+    })
+}
+
+/// Solves each of `games` from the answer to its like in `earlier`.
+fn time_warm(solver: &mut Simplex, earlier: &Games, games: &Games) -> Result<Timing> {
+    let mut answers = vec![Nash::new(); games.count()];
+    Timing::best(20, games.count(), |values| {
+        earlier.iter().zip(&mut answers).try_for_each(|(game, answer)| solver.nash(game, answer))?;
+        time_each(games.iter().zip(&mut answers), values, |(game, answer)| {
+            solver.nash_warm(game, answer).map(|()| answer.value())
+        })
+    })
+}
+
+fn time_cce(
+    solver: &mut impl CceSolver,
+    first: &Games,
+    second: &Games,
+    by: Selection<'_>,
+    runs: usize,
+) -> Result<Timing> {
+    let mut answer = Cce::new();
+    Timing::best(runs, first.count(), |values| {
+        time_each(first.iter().zip(second.iter()), values, |(first, second)| {
+            solver.cce(first, second, by, &mut answer)?;
+            Ok(answer.expect(first.entries()) + answer.expect(second.entries()))
+        })
+    })
+}
+
+fn time_each<G>(
+    games: impl Iterator<Item = G>,
+    values: &mut [f64],
+    mut solve: impl FnMut(G) -> omnivi_matrix::Result<f64>,
+) -> Result<f64> {
+    let (outcome, seconds) =
+        timed(|| games.zip(values).try_for_each(|(game, value)| solve(game).map(|found| *value = found)));
+    Ok(outcome.map(|()| seconds)?)
+}
+
+/// Times each peer on its games, for the best of some runs.
+fn in_python(tasks: &[(&str, &Games, usize)]) -> Result<Vec<Timing>> {
+    #[derive(Serialize)]
+    struct Task<'a> {
+        peer: &'a str,
+        size: usize,
+        payoffs: &'a [f64],
+        runs: usize,
+    }
+    let tasks = tasks.iter().map(|&(peer, games, runs)| Task {
+        peer,
+        size: games.size,
+        payoffs: &games.payoffs,
+        runs,
+    });
+    peer("matrix_games.py", &tasks.collect::<Vec<_>>())
+}
+
+fn shape(games: &Games) -> String {
+    format!("{0}×{0}", games.size)
+}
