@@ -6,12 +6,11 @@ from typing import Any
 import nashpy
 import numba
 import numpy as np
+import pyspiel
 from harness import best_of, serve
 from numpy.typing import NDArray
 from open_spiel.python.algorithms import lp_solver
 from quantecon.optimize import minmax
-
-import pyspiel
 
 Array = NDArray[np.float64]
 
