@@ -86,7 +86,7 @@ fn jamming() -> Result<Pairs> {
 
 fn inspection() -> Result<Pairs> {
     let choose = |n: u32, k: u32| (0..k).map(|i| f64::from(n - i) / f64::from(i + 1)).product::<f64>();
-    let compare = |(n, m)| {
+    let compare = |(n, m): (u32, u32)| {
         let formula = -choose(n - 1, m) / (0..=m).map(|i| choose(n, i)).sum::<f64>();
         Ok((solve(&format!("inspection:periods={n},inspections={m}"), 1.0)?.value(), formula))
     };

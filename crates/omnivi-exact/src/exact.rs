@@ -52,7 +52,7 @@ impl Exact {
             Some(horizon) => plan.longest().is_some_and(|longest| longest <= horizon),
             None => true,
         };
-        let whole = (graph.closed && !graph.by_step()).then(|| Plan::by_component(&graph, 1..=graph.roots));
+        let whole = (graph.closed && !graph.by_step()).then(|| Plan::whole(&graph));
         let stationary = whole.filter(fits).map(Arc::new);
         let exact =
             Self(Arc::new(Shared { graph, objective, control, stationary, by_step: Default::default() }));

@@ -1,10 +1,10 @@
 //! A plan that visits each node once: strongly connected components, successors first.
 
-use super::{Batch, Plan};
+use super::{Batch, Plan, heights};
 use crate::graph::{END, Graph};
 
 /// A mark with this bit is the level of a finished node. Other marks are places on the stack, from 1.
-const DONE: u32 = 1 << 31;
+pub(super) const DONE: u32 = 1 << 31;
 
 /// A node whose targets are being searched.
 struct Frame<'a> {
@@ -15,7 +15,19 @@ struct Frame<'a> {
     high: u32,
 }
 
+/// Smaller games are ordered by one thread.
+const PARALLEL_CELLS: f64 = 1e5;
+
 impl Plan {
+    /// Plans for every node.
+    pub(crate) fn whole(graph: &Graph) -> Self {
+        let ends = graph.model.info().longest.is_some();
+        match (ends && graph.need.joint_actions > PARALLEL_CELLS).then(|| heights::levels(graph)).flatten() {
+            Some(marks) => Self::new(layers(graph, marks, Vec::new()), None, None),
+            None => Self::by_component(graph, 1..=graph.roots),
+        }
+    }
+
     /// Plans for all that can be reached from `roots`, by Tarjan's search.
     ///
     /// Without cycles, a state from which play lasts at most n steps is in layer 2n.
@@ -49,7 +61,7 @@ impl Plan {
                     continue;
                 }
                 let cyclic = low == place;
-                let level = (high | 1) + u32::from(cyclic || !graph.is_lottery(node));
+                let level = level_above(high, !cyclic && graph.is_lottery(node));
                 let members = finished.len() - (stack.len() + 1 - place as usize);
                 if cyclic {
                     cycle =
@@ -84,6 +96,11 @@ impl Frame<'_> {
         (self.low, self.high, self.targets) = (low, high, &self.targets[seen..]);
         self.targets.first().copied()
     }
+}
+
+/// The level of a node whose targets reach up to `high`: odd for a lottery, and even for a state.
+pub(super) fn level_above(high: u32, lottery: bool) -> u32 {
+    (high | 1) + u32::from(!lottery)
 }
 
 /// Groups the components, and the other nodes, by level.

@@ -1,6 +1,7 @@
 //! The order in which nodes get their values, and the backward pass that follows it.
 
 mod components;
+mod heights;
 mod steps;
 
 use std::sync::{Arc, OnceLock};

@@ -75,6 +75,15 @@ fn a_game_that_always_ends_has_one_policy_for_all_steps() {
 }
 
 #[test]
+fn a_large_game_is_ordered_across_threads() {
+    // A horizon one step short is planned step by step, and is long enough for all but the start.
+    let model = model("oshi-zumo:coins=24");
+    let [whole, by_step] = [24, 23].map(|horizon| solve(model.clone(), Objective::steps(horizon)));
+    assert!(whole.is_stationary() && !by_step.is_stationary());
+    whole.values().zip(by_step.values()).skip(1).for_each(|(a, b)| assert_near(a.1, b.1, 1e-9));
+}
+
+#[test]
 fn uniform_play_has_its_known_gaps() {
     let games = [
         ("markov-soccer", 10, 1.903318),
@@ -139,6 +148,7 @@ fn the_number_of_threads_changes_nothing() {
     let games = [
         ("goofspiel:cards=6,payoff=point-difference", Objective::total()),
         ("oshi-zumo:coins=16,min-bid=0", Objective::total()),
+        ("oshi-zumo:coins=24", Objective::total()),
         ("markov-soccer", Objective::steps(6)),
         ("soccer:width=11,height=8", Objective::discounted(0.6)),
     ];
