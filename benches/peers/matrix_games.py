@@ -1,7 +1,7 @@
 """Zero-sum matrix games by QuantEcon, Nashpy and OpenSpiel."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import nashpy
 import numba
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from open_spiel.python.algorithms import lp_solver
 from quantecon.optimize import minmax
 
-Array = NDArray[np.float64]
+Array: TypeAlias = NDArray[np.float64]
 
 
 @numba.njit

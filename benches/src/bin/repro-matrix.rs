@@ -46,8 +46,8 @@ fn million(report: &mut Report) -> Result {
         let name = format!("{kind:?}");
         eprintln!("{name}: {} wrong in {count}", tally.wrong);
         let Tally { games, wrong, gap, violation, difference, missed, .. } = tally;
-        let figures = [games as f64, wrong as f64, gap, violation, difference, missed as f64];
-        table.push([name].into_iter().chain(figures.map(figure)));
+        let [games, gap, violation, difference] = [games as f64, gap, violation, difference].map(figure);
+        table.push([name, games, wrong.to_string(), gap, violation, difference, missed.to_string()]);
         all = all.join(tally);
     }
     report.write_table("matrix-games.md", "million", &table)?;
