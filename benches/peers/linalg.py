@@ -1,15 +1,15 @@
 """The Sherman-Morrison update and batched bonuses in NumPy, and straight on BLAS's symmetric routines."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from harness import best_of, serve
 from numpy.typing import NDArray
 from scipy.linalg import blas
 
-Array = NDArray[np.float64]
-Ways = dict[str, Callable[[], object]]
+Array: TypeAlias = NDArray[np.float64]
+Ways: TypeAlias = dict[str, Callable[[], object]]
 
 
 def update(vectors: Array) -> Ways:

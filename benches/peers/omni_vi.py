@@ -6,16 +6,16 @@ is vectorised, each distinct state is solved once a step, and one-hot features k
 
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from harness import serve
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
-Indices = NDArray[np.int64]
+Array: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.int64]
 # From what each deviation (a column) gains at each joint action (a row), to a CCE.
-Solver = Callable[[Array], Array]
+Solver: TypeAlias = Callable[[Array], Array]
 
 
 def quantecon_solver() -> Solver:

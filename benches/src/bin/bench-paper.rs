@@ -16,8 +16,7 @@ const DENSE: &str = "linear:dimension=256,states=200,rows=4,columns=4";
 
 fn main() -> ExitCode {
     omnivi_benches::run(|report| {
-        let parts: [(_, fn(&mut Report) -> Result); 3] =
-            [("baseline", baseline), ("flat", flat), ("dense", dense)];
+        let parts = [("baseline", baseline as fn(&mut Report) -> _), ("flat", flat), ("dense", dense)];
         for (name, part) in parts {
             if report.wants(name) {
                 part(report)?;

@@ -36,7 +36,7 @@ fn main() -> ExitCode {
                 let losses = losses(sizes[5].1, side, seed)?;
                 Ok(sizes.iter().map(|(steps, _)| losses[..steps / BASE.horizon].iter().sum()).collect())
             };
-            compare(report, ("steps", "T"), &sizes, (0.5, 0.6), totals)?;
+            compare(report, ("steps", "T"), &sizes, (0.5, Some(0.6)), totals)?;
         }
         let by_dimension = [4, 8, 16, 32].map(|d| (d, Size { d, ..BASE }));
         let by_horizon = [2, 4, 8, 16].map(|horizon| (horizon, Size { horizon, ..BASE }));
@@ -45,7 +45,7 @@ fn main() -> ExitCode {
                 let totals = |side, seed| {
                     sizes.iter().map(|size| Ok(losses(size.1, side, seed)?.iter().sum())).collect()
                 };
-                compare(report, name, &sizes, (1.5, 1.5), totals)?;
+                compare(report, name, &sizes, (1.5, None), totals)?;
             }
         }
         Ok(())
@@ -53,11 +53,13 @@ fn main() -> ExitCode {
 }
 
 /// Writes the table and the figure of one variable, in which the bound grows with `power`.
+///
+/// The theorem bounds the totals, not their slopes, so a slope is claimed only where `most` is given.
 fn compare(
     report: &mut Report,
     (name, symbol): (&str, &str),
     sizes: &[(usize, Size)],
-    (power, most): (f64, f64),
+    (power, most): (f64, Option<f64>),
     totals: impl Fn(Option<Player>, u64) -> Result<Vec<f64>> + Sync,
 ) -> Result {
     let xs = || sizes.iter().map(|size| size.0 as f64);
@@ -67,11 +69,10 @@ fn compare(
         let seeds = over_seeds(SEEDS, |seed| totals(side, seed))?;
         let medians: Vec<_> = (0..sizes.len()).map(|at| median(seeds.iter().map(|seed| seed[at]))).collect();
         let slope = log_log_slope(xs().zip(medians.iter().copied()));
-        report.claim(
-            format!("{measure} grows at most as {symbol}^{most}"),
-            format!("{symbol}^{slope:.2}"),
-            slope <= most,
-        );
+        if let Some(most) = most {
+            let claim = format!("{measure} grows at most as {symbol}^{most}");
+            report.claim(claim, format!("{symbol}^{slope:.2}"), slope <= most);
+        }
         let share = seeds
             .iter()
             .flat_map(|seed| seed.iter().zip(&bounds).map(|(x, bound)| x / bound))

@@ -78,9 +78,7 @@ impl Regression {
         self.sums.resize(sides * size, 0.0);
         for (block, Arrivals { places, vectors }) in &self.arrivals {
             self.targets.clear();
-            for side in 0..sides {
-                self.targets.extend(places.iter().map(|&place| next[place][side]));
-            }
+            (0..sides).for_each(|side| self.targets.extend(places.iter().map(|&place| next[place][side])));
             weighted_sums(size, vectors, &self.targets, &mut self.sums).map_err(algebra)?;
             for (side, sum) in weights.chunks_exact_mut(dimension).zip(self.sums.chunks_exact(size)) {
                 add_scaled(&mut side[block * size..], 1.0, sum);
