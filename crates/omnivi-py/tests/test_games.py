@@ -177,6 +177,16 @@ def test_each_fault_has_its_exception(table: Path) -> None:
         omnivi.solve(3)
 
 
+def test_every_function_reads_a_file_as_it_is_told() -> None:
+    Path("odd.csv").write_bytes("state;action1;action2;next_state;reward\nλ;a;b;end;1,234\n".encode("cp1253"))
+    read = {"encoding": "windows-1253", "decimal": "comma"}
+    solved = omnivi.solve("odd.csv", **read)
+    assert solved.values == {"λ": 1.234} and omnivi.evaluate("odd.csv", solved.policy, **read).lower == 1.234
+    assert omnivi.learn("odd.csv", episodes=1, **read).policy.states == ["λ"]
+    with pytest.raises(TypeError, match="no keyword `episodes`"):
+        omnivi.solve("odd.csv", episodes=1)
+
+
 def test_a_repair_is_a_warning_from_the_callers_line() -> None:
     Path("thirds.csv").write_text(
         "state,action1,action2,next_state,probability,reward\n"

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import json
-from typing import Any
+from typing import Any, Unpack
 
 from . import _core
 from ._binding import bind
 from ._convert import PathLike, count, optional_count, options_json
 from ._errors import InputError
 from ._features import AnyFeatures, Measured, resolve, split
-from ._load import as_game
+from ._load import Reading, as_game
 from ._policy import Policy
 from ._results import EvaluateResult, SolveResult
 from ._watch import Show, watching
@@ -26,10 +26,11 @@ def solve(
     force: bool = False,
     threads: int | None = None,
     progress: Show = None,
+    **read: Unpack[Reading],
 ) -> SolveResult:
     """Solves a game exactly, from its model. Without `horizon` or `discount` they are the game's own."""
     options = options_json(horizon=horizon, discount=discount, solver=solver)
-    made = as_game(game)._at(optional_count("horizon", horizon))
+    made = as_game(game, **read)._at(optional_count("horizon", horizon))
     plan = _core.Plan(made.modelled(), options, out=None if out is None else (out, force))
     with watching(threads, progress) as watch:
         text, native, names, values = plan.solve(watch)
@@ -54,6 +55,7 @@ def evaluate(
     solver: str | None = None,
     threads: int | None = None,
     progress: Show = None,
+    **read: Unpack[Reading],
 ) -> EvaluateResult:
     """Judges a policy exactly from the model, and with `episodes` bounds its gap from that much play.
 
@@ -67,7 +69,8 @@ def evaluate(
     if isinstance(policy, Policy) and horizon is None and discount is None:
         horizon, discount = policy.horizon, None if audit and policy.discount == 1 else policy.discount
     horizon = optional_count("horizon", horizon)
-    made = as_game(game)._at(horizon)
+    made = as_game(game, **read)._at(horizon)
+    beside = {"encoding": read.get("encoding"), "decimal": read.get("decimal"), "solver": solver}
     if made.calls_python and not audit:
         made.modelled()
         raise InputError(f"`{made.name}` has no model; give `episodes=` to bound the gap from samples")
@@ -75,7 +78,7 @@ def evaluate(
         resolved = resolve(features, made, horizon)
         if resolved is None and isinstance(policy, Policy) and policy._generalises and made.continuous:
             resolved = policy._features
-        bound, (named, native) = bind(policy, made, resolved, solver=solver), split(resolved, made)
+        bound, (named, native) = bind(policy, made, resolved, **beside), split(resolved, made)
         options = options_json(
             horizon=horizon,
             discount=discount,
@@ -85,7 +88,7 @@ def evaluate(
             seed=seed,
             no_gap=no_gap,
             features=named,
-            solver=solver,
+            **beside,
         )
         calls_python = made.calls_python or bound.calls_python or isinstance(resolved, Measured)
         with watching(threads, progress, calls_python) as watch:
@@ -106,7 +109,7 @@ def load_policy(
 ) -> Policy:
     """Reads a policy's table or weights. Weights need the feature function that they were learned with."""
     horizon = optional_count("horizon", horizon)
-    made = as_game(game)._at(horizon)
+    made = as_game(game, encoding=encoding, decimal=decimal)._at(horizon)
     with made.playing():
         resolved = resolve(features, made, horizon)
     native = bind(path, made, resolved, encoding=encoding, decimal=decimal).native

@@ -10,9 +10,10 @@ from ._convert import count, options_json
 from ._errors import InputError
 from ._features import AnyFeatures, Measured, resolve, split
 from ._game import Legal, Shown
-from ._hosted import Hosted, Source, as_legal
+from ._hosted import Hosted
 from ._policy import Policy
 from ._simulator import declare
+from ._source import Source, as_legal
 
 
 class Learner:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import json
 import os
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 from . import _core
 from ._convert import PathLike, options_json, path_text
+from ._errors import InputError
 from ._game import Concrete, Game, from_rows, games
 from ._openspiel import from_openspiel
 from ._pettingzoo import from_pettingzoo
@@ -39,12 +40,24 @@ class _Builtin(Concrete):
         return load, (self.name,)
 
 
-def as_game(game: Any) -> Game:
+class Reading(TypedDict, total=False):
+    """Answers to what a file may leave open. The sheet is that of the game's workbook."""
+
+    encoding: str | None
+    decimal: str | None
+    sheet: str | int | None
+
+
+def as_game(game: Any, **read: Unpack[Reading]) -> Game:
     """`game` itself, or what the fitting function makes of it with its defaults."""
+    if unknown := sorted(read.keys() - Reading.__annotations__.keys()):
+        raise TypeError(f"there is no keyword `{unknown[0]}`")
+    if isinstance(game, str | os.PathLike):
+        return load(game, **read)
+    if read.get("sheet") is not None:
+        raise InputError("`sheet` is for a game that is given by its path")
     if isinstance(game, Game):
         return game
-    if isinstance(game, str | os.PathLike):
-        return load(game)
     if hasattr(game, "new_initial_state"):
         return from_openspiel(game)
     if hasattr(game, "possible_agents"):

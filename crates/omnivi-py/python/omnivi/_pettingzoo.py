@@ -9,8 +9,9 @@ import numpy as np
 
 from ._errors import InputError, UnsupportedGameError
 from ._game import Game, Legal
-from ._hosted import Hosted, Source
+from ._hosted import Hosted
 from ._simulator import Facts, declare
+from ._source import Source
 
 
 def from_pettingzoo(

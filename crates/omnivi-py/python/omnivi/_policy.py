@@ -12,9 +12,9 @@ from ._convert import Doubles, PathLike, Row, count, frame, options_json, write_
 from ._errors import InputError
 from ._features import Measured, split
 from ._game import Concrete
-from ._hosted import as_legal
 from ._listed import Listed
 from ._openspiel import rules
+from ._source import as_legal
 from ._watch import watching
 
 COLUMNS = ("step", "state", "player", "action", "probability")

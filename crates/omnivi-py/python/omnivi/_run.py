@@ -10,7 +10,7 @@ import tomllib
 from collections.abc import Callable, Sequence
 from datetime import timedelta
 from pathlib import Path
-from typing import Any, Self, TypedDict, Unpack
+from typing import Any, Self, Unpack
 
 from . import _core
 from ._binding import bind
@@ -19,7 +19,7 @@ from ._errors import InputError, interrupted
 from ._features import AnyFeatures, Measured, resolve, split
 from ._game import Concrete
 from ._hosted import Hosted
-from ._load import as_game, opened
+from ._load import Reading, as_game, opened
 from ._policy import Policy
 from ._results import LearnResult
 from ._watch import Show, watching
@@ -28,7 +28,7 @@ _JOURNAL = "states.jsonl"
 _OPPONENTS = ("best-response", "nash", "uniform")
 
 
-class Options(TypedDict, total=False):
+class Options(Reading, total=False):
     """The flags of `omnivi learn`."""
 
     episodes: int | float | None
@@ -46,8 +46,6 @@ class Options(TypedDict, total=False):
     no_gap: bool
     points: int | None
     solver: str | None
-    encoding: str | None
-    decimal: str | None
 
 
 def learn(
@@ -131,6 +129,8 @@ class Run:
         progress: Show = None,
         **options: Unpack[Options],
     ) -> None:
+        sheet = options.pop("sheet", None)
+        game = as_game(game, encoding=options.get("encoding"), decimal=options.get("decimal"), sheet=sheet)
         self._prepare(
             game, options.get("horizon"), features, opponent, out, checkpoint_every, threads, progress
         )

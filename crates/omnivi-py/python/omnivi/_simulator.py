@@ -11,7 +11,8 @@ import numpy as np
 from ._convert import interval, optional_count
 from ._errors import InputError
 from ._game import Game, Legal
-from ._hosted import Declared, Hosted, Source, as_legal
+from ._hosted import Hosted
+from ._source import Declared, Source, as_legal
 
 
 class Facts(TypedDict, total=False):

@@ -6,7 +6,7 @@ import random
 from typing import Any
 
 from .._game import Legal
-from .._hosted import Declared, Source
+from .._source import Declared, Source
 from . import rules
 
 
