@@ -12,8 +12,7 @@ const ROUNDS: usize = 3;
 
 fn main() -> ExitCode {
     omnivi_benches::run(|report| {
-        for (name, episodes) in [("oshi-zumo", 1_000_000), ("markov-soccer", 100_000), ("linear", 1_000_000)]
-        {
+        for (name, episodes) in [("oshi-zumo", 300_000), ("markov-soccer", 100_000), ("linear", 300_000)] {
             let (game, mut options) = (LoadedGame::open(name, &Default::default())?, Options::default());
             options.learner.episodes = episodes;
             let mut best = [f64::INFINITY; 3];
