@@ -2,6 +2,7 @@
 
 mod checkpoints;
 mod control;
+mod fixtures;
 mod jobs;
 mod own;
 
