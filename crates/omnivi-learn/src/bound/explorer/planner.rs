@@ -87,11 +87,11 @@ impl Planner {
     /// Each player takes their minimax strategy in the game of their hopes.
     fn solve(&mut self, step: usize, node: &Node) -> Result<Range> {
         let mut values = [0.0; 2];
-        for side in 0..2 {
+        for (side, value) in values.iter_mut().enumerate() {
             Matrix::new(node.actions.rows, node.actions.columns, &self.hopes[side])
                 .and_then(|game| self.solver.nash(game, &mut self.nash))
                 .map_err(|error| self.task.failure(step, &State::Finite(node.state), error))?;
-            values[side] = self.nash.value();
+            *value = self.nash.value();
             if side == 0 { self.nash.row() } else { self.nash.column() }
                 .clone_into(&mut self.strategies[side]);
         }
