@@ -37,13 +37,16 @@ fn choose(task: Task, settings: &Settings, solver: AnySolver) -> Result<Box<dyn 
         return Err(Error::Invalid("a game with continuous states needs features".into()));
     }
     let departures = Departures::without(&settings.without)?;
-    let pooled = departures.pooling && settings.preset == Preset::Practical && !task.game.info().varies_by_step;
+    let pooled =
+        departures.pooling && settings.preset == Preset::Practical && !task.game.info().varies_by_step;
     check_features(&task, if pooled { 1 } else { task.horizon })?;
     if settings.until_bound.is_some() && crate::bound::is_best_counted(&task) {
         return crate::bound::explorer(task, settings, solver);
     }
     let exploration = match (algorithm, settings.preset) {
-        (Algorithm::OmniVi, Preset::Paper) => return Ok(Box::new(Paper::with_solver(task, settings, solver)?)),
+        (Algorithm::OmniVi, Preset::Paper) => {
+            return Ok(Box::new(Paper::with_solver(task, settings, solver)?));
+        }
         (Algorithm::OmniVi, Preset::Practical) => Exploration::Optimistic(settings.beta.unwrap_or(1.0)),
         (Algorithm::NashVi, _) => Exploration::NashVi(settings.beta.unwrap_or(NASH_VI_CONSTANT)),
         (Algorithm::EpsilonGreedy, _) => Exploration::Greedy(settings.epsilon.unwrap_or(GREEDY_NOISE)),

@@ -27,6 +27,10 @@ pub enum Error {
 }
 
 impl Error {
+    pub(crate) fn regression(error: omnivi_linalg::Error) -> Self {
+        Self::Numerical { place: "the regression".into(), source: Box::new(error) }
+    }
+
     /// Saved state that is well formed, but was not written for this task.
     pub(crate) fn misfit() -> Self {
         Self::Saved("it does not fit this game and these settings".into())

@@ -1,4 +1,6 @@
-//! Numbers as a person reads them, alike in the command and in reports.
+//! Numbers and words as a person reads them, alike in the command and in reports.
+
+use crate::{Algorithm, Summary};
 
 /// Enough to compare two runs by; `--json` has every digit.
 const DIGITS: usize = 4;
@@ -48,6 +50,20 @@ pub fn commas(count: u64) -> String {
 /// A count with commas, and its noun in the right number.
 pub fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", commas(count), if count == 1 { "" } else { "s" })
+}
+
+/// Against whom a run played, and what learned.
+pub fn play_and_learner(summary: &Summary) -> (String, String) {
+    let learner = match summary.algorithm {
+        _ if summary.until_bound.is_some() => "exploring to shrink the bound".into(),
+        Algorithm::OmniVi => format!("{} ({})", summary.algorithm, summary.preset),
+        baseline => baseline.to_string(),
+    };
+    let play = match summary.player.zip(summary.opponent.as_ref()) {
+        Some((player, opponent)) => format!("as player {player} against {opponent}"),
+        None => "of self-play".into(),
+    };
+    (play, learner)
 }
 
 #[cfg(test)]

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use omnivi_run::{Algorithm, Bound, LoadedGame, Run, Status, Summary};
+use omnivi_run::figures::play_and_learner;
+use omnivi_run::{Bound, LoadedGame, Run, Status, Summary};
 
 use crate::text::{at_least, at_most, columns, counted, digits, figure, settled};
 
@@ -36,15 +37,7 @@ pub(crate) fn of_run(summary: &Summary, run: &Run, folder: Option<&Path>) -> Str
 }
 
 fn heading(summary: &Summary) -> String {
-    let learner = match summary.algorithm {
-        _ if summary.until_bound.is_some() => "exploring to shrink the bound".into(),
-        Algorithm::OmniVi => format!("{} ({})", summary.algorithm, summary.preset),
-        baseline => baseline.to_string(),
-    };
-    let play = match summary.player.zip(summary.opponent.as_ref()) {
-        Some((player, opponent)) => format!("as player {player} against {opponent}"),
-        None => "of self-play".into(),
-    };
+    let (play, learner) = play_and_learner(summary);
     let (Summary { game, horizon, seed, .. }, episodes) =
         (summary, counted(summary.metrics.episodes, "episode"));
     format!("{game}: {episodes} {play}, {learner}, horizon {horizon}, seed {seed}")

@@ -6,8 +6,8 @@ use super::chart::Chart;
 use super::curves::{self, MEASURES, Measure};
 use super::page::{Scale, number, page, signed};
 use super::policy;
-use crate::figures::{at_least, at_most, commas, counted, digits};
-use crate::{Algorithm, Bound, Record, Result, Status, Summary};
+use crate::figures::{at_least, at_most, commas, counted, digits, play_and_learner};
+use crate::{Bound, Record, Result, Status, Summary};
 
 pub(crate) fn of_run(record: &Record) -> Result<String> {
     let (summary, scale) = (&record.summary, Scale::of(record));
@@ -30,15 +30,7 @@ pub(crate) fn of_run(record: &Record) -> Result<String> {
 }
 
 fn setup(summary: &Summary) -> String {
-    let learner = match summary.algorithm {
-        _ if summary.until_bound.is_some() => "exploring to shrink the bound".into(),
-        Algorithm::OmniVi => format!("{} ({})", summary.algorithm, summary.preset),
-        baseline => baseline.to_string(),
-    };
-    let play = match summary.player.zip(summary.opponent.as_ref()) {
-        Some((player, opponent)) => format!("as player {player} against {opponent}"),
-        None => "of self-play".into(),
-    };
+    let (play, learner) = play_and_learner(summary);
     let episodes = counted(summary.metrics.episodes, "episode");
     format!("{episodes} {play} · {learner} · horizon {} · seed {}", summary.horizon, summary.seed)
 }

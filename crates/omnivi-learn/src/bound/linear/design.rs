@@ -41,7 +41,7 @@ impl<'a> Design<'a> {
     pub(super) fn new(features: Option<&'a dyn Features>, rows: Rows) -> Result<Self> {
         let layout = features.map_or(Layout::dense(1), Features::layout);
         let size = layout.block_size();
-        let mut gram = Gram::new(layout.blocks(), size, 1.0).map_err(numerical)?;
+        let mut gram = Gram::new(layout.blocks(), size, 1.0).map_err(Error::regression)?;
         let mut batches = vec![(Vec::new(), Vec::new()); layout.blocks()];
         let mut vector = vec![0.0; size];
         for row in &rows.rows {
@@ -50,14 +50,14 @@ impl<'a> Design<'a> {
             vectors.extend(&vector);
             counts.push(row.count);
             if counts.len() >= BATCH.max(4 * size) {
-                gram.add_batch(block, vectors, counts).map_err(numerical)?;
+                gram.add_batch(block, vectors, counts).map_err(Error::regression)?;
                 vectors.clear();
                 counts.clear();
             }
         }
         for (block, (vectors, counts)) in batches.iter().enumerate().filter(|(_, batch)| !batch.1.is_empty())
         {
-            gram.add_batch(block, vectors, counts).map_err(numerical)?;
+            gram.add_batch(block, vectors, counts).map_err(Error::regression)?;
         }
         Ok(Self { features, layout, rows, gram })
     }
@@ -82,7 +82,7 @@ impl<'a> Design<'a> {
             let sums = weights[block * size..].iter_mut();
             sums.zip(&vector).for_each(|(sum, feature)| *sum += feature * target);
         }
-        self.gram.solve(&mut weights).map_err(numerical)?;
+        self.gram.solve(&mut weights).map_err(Error::regression)?;
         Ok(weights)
     }
 }
@@ -145,8 +145,4 @@ pub(super) fn normalise(features: &dyn Features, blocks: &[usize], vectors: &mut
 
 pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(a, b)| a * b).sum()
-}
-
-pub(super) fn numerical(source: omnivi_linalg::Error) -> Error {
-    Error::Numerical { place: "the regression of the bound".into(), source: Box::new(source) }
 }

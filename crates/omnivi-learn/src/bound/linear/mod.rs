@@ -10,10 +10,10 @@ use libm::{exp2, log, log2};
 use omnivi_env::{Features, Policy, Range, State, Weights};
 use rayon::prelude::*;
 
-use self::design::{Design, dot, numerical};
+use self::design::{Design, dot};
 use self::samples::Samples;
 use super::attack::{Attack, sign};
-use crate::{Experience, Result, Task};
+use crate::{Error, Experience, Result, Task};
 
 /// Bits that name a class of value functions: the grid (12), its extent (64), how many numbers the
 /// policy has (32), the attacker, and whether the defender follows the policy.
@@ -169,7 +169,7 @@ impl<'a> Regression<'a> {
         forms.resize(actions.joint(), 0.0);
         self.features.write_all(state, actions, blocks, vectors)?;
         design::normalise(self.features, blocks, vectors)?;
-        estimate.design.gram.inverse().mixed_forms(blocks, vectors, forms).map_err(numerical)?;
+        estimate.design.gram.inverse().mixed_forms(blocks, vectors, forms).map_err(Error::regression)?;
         let (returns, sign) = (task.returns_from(estimate.step), sign(attack.attacker));
         attack.most(estimate.step, state, actions, |cell| {
             let mean = dot(&estimate.weights[blocks[cell] * size..][..size], &vectors[cell * size..][..size]);

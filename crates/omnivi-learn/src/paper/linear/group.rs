@@ -7,10 +7,10 @@ use omnivi_linalg::Symmetric;
 
 use super::cells::{Cells, Spare};
 use super::features::UnitFeatures;
-use super::{QFunctions, Shared, algebra};
-use crate::Result;
+use super::{QFunctions, Shared};
 use crate::paper::Values;
 use crate::paper::stage::{tables, values};
+use crate::{Error, Result};
 
 /// A group is full at this many states, or at this much arithmetic in its quadratic forms. Either
 /// takes some tens of microseconds, enough to outweigh handing it to a thread.
@@ -67,7 +67,7 @@ impl Group {
         let wanted = |block: usize| fit.changed.is_none_or(|changed| changed[block]);
         self.cells
             .forms(&fit.plan.bonus, wanted, root, &mut scratch.spare, &mut self.bonuses)
-            .map_err(algebra)?;
+            .map_err(Error::regression)?;
 
         self.evaluate(shared, &fit.plan.weights, None, scratch)?;
         shared.rule.with_stage(|stage| {
@@ -114,7 +114,7 @@ impl Group {
             bonuses
         });
         q.resize(rule.signs.len() * self.cells.len(), 0.0);
-        self.cells.products(weights, features.layout, spare, q).map_err(algebra)?;
+        self.cells.products(weights, features.layout, spare, q).map_err(Error::regression)?;
         for (q, &sign) in q.chunks_exact_mut(self.cells.len()).zip(rule.signs) {
             q.iter_mut().zip(bonuses).for_each(|(q, &bonus)| *q = rule.q(*q, sign, bonus));
         }
@@ -123,7 +123,7 @@ impl Group {
 
     /// Follows a Sherman–Morrison step, which took uuᵀ from `block` of Λ⁻¹.
     pub(super) fn shrink(&mut self, block: usize, u: &[f64], scratch: &mut Scratch) -> Result<()> {
-        self.cells.shrink(block, u, &mut scratch.spare, &mut self.forms).map_err(algebra)
+        self.cells.shrink(block, u, &mut scratch.spare, &mut self.forms).map_err(Error::regression)
     }
 
     /// Adds the state of `single`, the group that `scratch` has just solved. Returns its index.
@@ -144,7 +144,7 @@ impl Group {
         scratch: &Scratch,
     ) -> Result<()> {
         let first = self.cells.len();
-        self.cells.push(features, &scratch.blocks, &scratch.vectors).map_err(algebra)?;
+        self.cells.push(features, &scratch.blocks, &scratch.vectors).map_err(Error::regression)?;
         self.members.push(Member { state: state.clone(), actions, cells: first..self.cells.len() });
         self.values.push([0.0; 2]);
         Ok(())
@@ -205,7 +205,7 @@ impl Scratch {
             group
                 .cells
                 .forms(inverse, |_| true, |form| form, &mut self.spare, &mut group.forms)
-                .map_err(algebra)?;
+                .map_err(Error::regression)?;
         }
         let result = then(&group, self);
         self.single = Some(group);

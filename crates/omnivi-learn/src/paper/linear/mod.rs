@@ -81,7 +81,7 @@ impl Linear {
             )));
         }
         let weights = vec![0.0; shared.rule.signs.len() * layout.dimension()];
-        let bonus = Symmetric::identity(blocks, size, parameters.beta.powi(2)).map_err(algebra)?;
+        let bonus = Symmetric::identity(blocks, size, parameters.beta.powi(2)).map_err(Error::regression)?;
         let plan = Arc::new(QFunctions { weights: weights.clone(), bonus });
         let step = |_| {
             let (regression, states) = (Regression::new(layout)?, States::default());
@@ -162,7 +162,7 @@ impl Planner for Linear {
 
         // Λ⁻¹ has lost uuᵀ, so each unrounded bonus follows in O(d), not O(d²).
         if self.shared.rule.is_self_play() {
-            regression.inverse().multiply(block, vector, taken).map_err(algebra)?;
+            regression.inverse().multiply(block, vector, taken).map_err(Error::regression)?;
             taken.iter_mut().for_each(|u| *u *= (1.0 + form).sqrt());
             states.shrink(&self.shared, block, taken)?;
         }
@@ -211,8 +211,4 @@ impl Step {
     fn place(&mut self, shared: &Shared, step: usize, state: &State) -> Result<usize> {
         self.states.place(shared, (step, state), &self.plan, self.regression.inverse())
     }
-}
-
-fn algebra(error: omnivi_linalg::Error) -> Error {
-    Error::Numerical { place: "the regression".into(), source: Box::new(error) }
 }

@@ -105,7 +105,7 @@ fn read(rule: Rule, weights: Weights) -> Result<Arc<dyn Policy>> {
             sides.extend(array(step, name(sign), shared.features.layout.dimension())?);
         }
         let packed = array(step, BONUS, blocks * size * (size + 1) / 2)?.to_vec();
-        let bonus = Symmetric::from_packed(blocks, size, packed).map_err(super::algebra)?;
+        let bonus = Symmetric::from_packed(blocks, size, packed).map_err(Error::regression)?;
         steps.push(Arc::new(QFunctions { weights: sides, bonus }));
     }
     Ok(Arc::new(PaperPolicy { shared, steps, weights: weights.into() }))

@@ -9,9 +9,8 @@ use omnivi_env::Layout;
 use omnivi_linalg::{Gram, Symmetric, weighted_sums};
 use rustc_hash::FxHashMap;
 
-use super::algebra;
-use crate::Result;
 use crate::paper::Values;
+use crate::{Error, Result};
 
 pub(super) struct Regression {
     pub(super) gram: Gram,
@@ -35,7 +34,7 @@ pub(super) struct Arrivals {
 impl Regression {
     pub(super) fn new(layout: Layout) -> Result<Self> {
         Ok(Self {
-            gram: Gram::new(layout.blocks(), layout.block_size(), 1.0).map_err(algebra)?,
+            gram: Gram::new(layout.blocks(), layout.block_size(), 1.0).map_err(Error::regression)?,
             rewards: vec![0.0; layout.dimension()],
             arrivals: BTreeMap::new(),
             rows: FxHashMap::default(),
@@ -52,7 +51,7 @@ impl Regression {
         reward: f64,
         next: Option<usize>,
     ) -> Result<f64> {
-        let form = self.gram.update(block, vector, 1.0).map_err(algebra)?;
+        let form = self.gram.update(block, vector, 1.0).map_err(Error::regression)?;
         add_scaled(&mut self.rewards[block * vector.len()..], reward, vector);
         if let Some(next) = next {
             self.add_arrival(block, vector, next);
@@ -79,12 +78,12 @@ impl Regression {
         for (block, Arrivals { places, vectors }) in &self.arrivals {
             self.targets.clear();
             (0..sides).for_each(|side| self.targets.extend(places.iter().map(|&place| next[place][side])));
-            weighted_sums(size, vectors, &self.targets, &mut self.sums).map_err(algebra)?;
+            weighted_sums(size, vectors, &self.targets, &mut self.sums).map_err(Error::regression)?;
             for (side, sum) in weights.chunks_exact_mut(dimension).zip(self.sums.chunks_exact(size)) {
                 add_scaled(&mut side[block * size..], 1.0, sum);
             }
         }
-        self.gram.solve(weights).map_err(algebra)
+        self.gram.solve(weights).map_err(Error::regression)
     }
 
     /// Λ⁻¹.

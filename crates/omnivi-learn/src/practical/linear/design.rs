@@ -6,7 +6,7 @@ use omnivi_env::{Features, Range, State};
 use omnivi_linalg::Gram;
 use rayon::prelude::*;
 
-use super::view::{View, dot, regression_failure};
+use super::view::{View, dot};
 use crate::experience::{Record, Tally};
 use crate::practical::stage::Stage;
 use crate::practical::{Departures, layers};
@@ -79,7 +79,7 @@ impl<'a> Design<'a> {
         let mut design =
             Self { task, tally, states, views, layers, grams: Vec::new(), dimension: layout.dimension() };
         let ridge = if departures.light_ridge { LIGHT_RIDGE } else { 1.0 } * features.norm_bound().powi(2);
-        let empty = Gram::new(layout.blocks(), layout.block_size(), ridge).map_err(regression_failure)?;
+        let empty = Gram::new(layout.blocks(), layout.block_size(), ridge).map_err(Error::regression)?;
         design.grams =
             design.layers.iter().map(|layer| design.gram(layer, empty.clone())).collect::<Result<_>>()?;
         Ok(design)
@@ -108,7 +108,7 @@ impl<'a> Design<'a> {
                 vectors.extend_from_slice(values);
                 weights.push(count);
             }
-            gram.add_batch(block, &vectors, &weights).map_err(regression_failure)?;
+            gram.add_batch(block, &vectors, &weights).map_err(Error::regression)?;
         }
         Ok(gram)
     }
@@ -141,7 +141,7 @@ impl<'a> Design<'a> {
             vectors.clear();
             group.iter().for_each(|(_, (_, values))| vectors.extend_from_slice(values));
             forms.resize(group.len(), 0.0);
-            gram.inverse().quadratic_forms(group[0].1.0, &vectors, &mut forms).map_err(regression_failure)?;
+            gram.inverse().quadratic_forms(group[0].1.0, &vectors, &mut forms).map_err(Error::regression)?;
             all.extend(group.iter().zip(&forms).map(|(cell, form)| (cell.0, form.max(0.0))));
         }
         Ok(all)
@@ -216,7 +216,7 @@ impl<'a> Design<'a> {
             ends.iter().zip(&ends[self.dimension..]).map(|(low, high)| (low + high) / 2.0).collect()
         };
         let moments = middle(&sums);
-        self.grams[self.layer(step)].solve(&mut sums).map_err(regression_failure)?;
+        self.grams[self.layer(step)].solve(&mut sums).map_err(Error::regression)?;
         let variance = (squares - dot(&moments, &middle(&sums))).max(0.0) / f64::max(samples, 1.0);
         let upper = sums.split_off(self.dimension);
         Ok(Fit { lower: sums, upper, variance })

@@ -59,7 +59,7 @@ impl View {
 
     /// φᵀΛ⁻¹φ for each joint action of a view that was just loaded.
     pub(super) fn leverages(&self, inverse: &Symmetric, out: &mut [f64]) -> Result<()> {
-        inverse.mixed_forms(&self.blocks, &self.values, out).map_err(regression_failure)?;
+        inverse.mixed_forms(&self.blocks, &self.values, out).map_err(Error::regression)?;
         out.iter_mut().for_each(|form| *form = form.max(0.0));
         Ok(())
     }
@@ -79,8 +79,4 @@ pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
     }
     let rest: f64 = left_rest.iter().zip(right_rest).map(|(x, y)| x * y).sum();
     (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
-}
-
-pub(super) fn regression_failure(error: omnivi_linalg::Error) -> Error {
-    Error::Numerical { place: "the regression".into(), source: Box::new(error) }
 }
