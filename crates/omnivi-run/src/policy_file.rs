@@ -32,6 +32,7 @@ impl Setup {
                 Ok(Arc::new(OnGrid { table, stand_in: stand_in.clone() }))
             }
             (PolicyFile::Weights(weights), _) => self.with_weights(weights, &name),
+            _ => Err(Error::Invalid(format!("{name} holds a form of policy that cannot be played"))),
         }
     }
 

@@ -25,8 +25,9 @@ pub fn read_policy_file(input: Input, model: Option<&dyn Model>) -> Result<Loade
     Ok(read::read(&sheet, model, findings)?.map(PolicyFile::Table))
 }
 
-/// The two forms in which a policy is saved.
+/// The forms in which a policy is saved.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum PolicyFile {
     /// The probability of each action in each state.
     Table(TablePolicy),

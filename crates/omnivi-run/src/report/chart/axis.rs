@@ -36,10 +36,10 @@ impl Axis {
         Self { low, high, is_log: true, is_floored: false, ticks }
     }
 
-    /// An axis that holds `values`: logarithmic unless `linear` is asked for or none is above 0.
-    pub(super) fn upward(values: &[f64], linear: bool) -> Self {
+    /// An axis that holds `values`: logarithmic unless none is above 0.
+    pub(super) fn upward(values: &[f64]) -> Self {
         let positive = extent(values.iter().copied().filter(|&value| value > 1.0 / LARGEST));
-        let Some((_, high)) = positive.filter(|_| !linear) else { return Self::linear(values) };
+        let Some((_, high)) = positive else { return Self::linear(values) };
         let lowest = 10f64.powf(high.log10().ceil() - DECADES);
         let least = values.iter().copied().filter(|&value| value >= lowest).fold(high, f64::min);
         let is_floored = values.iter().any(|&value| value < lowest);
@@ -139,18 +139,18 @@ mod tests {
     fn ticks_are_round_numbers_or_the_chosen_sizes() {
         assert_eq!(labels(&Axis::across(&[10.0, 11.0, 2e5])), "10 100 1000 10⁴ 10⁵");
         assert_eq!(labels(&Axis::across(&[16.0, 4.0, 8.0, 4.0])), "4 8 16");
-        assert_eq!(labels(&Axis::upward(&[0.1, 2.0], false)), "0.1 0.3 1");
+        assert_eq!(labels(&Axis::upward(&[0.1, 2.0])), "0.1 0.3 1");
     }
 
     #[test]
     fn zero_lies_on_a_marked_floor() {
-        let axis = Axis::upward(&[2.0, 0.05, 1e-16, 0.0], false);
+        let axis = Axis::upward(&[2.0, 0.05, 1e-16, 0.0]);
         assert_eq!(labels(&axis), "≤0.01 0.1 1");
         assert_eq!([0.0, 1e-16].map(|value| axis.map(&value, (100, 0))), [100, 100]);
     }
 
     #[test]
     fn an_axis_with_nothing_above_zero_is_linear() {
-        assert_eq!(labels(&Axis::upward(&[-0.3, -55.0], false)), "−60 −50 −40 −30 −20 −10 0");
+        assert_eq!(labels(&Axis::upward(&[-0.3, -55.0])), "−60 −50 −40 −30 −20 −10 0");
     }
 }

@@ -83,14 +83,14 @@ impl<'a> Plot<'a> {
         let x = Axis::across(&points().map(|point| point.x).collect::<Vec<_>>());
         let mut ys: Vec<f64> = points().flat_map(|point| [point.low, point.median, point.high]).collect();
         let drawn = chart.series.iter().enumerate().filter(|(_, series)| !series.points.is_empty());
-        let first = drawn.clone().next().filter(|_| Axis::upward(&ys, chart.linear_y).is_log());
+        let first = drawn.clone().next().filter(|_| Axis::upward(&ys).is_log());
         let guides = chart.guides.iter().filter_map(|(label, power)| Some((label, first?.1.guide(*power)?)));
         let (labels, guides): (Vec<&String>, Vec<_>) = guides.unzip();
         ys.extend(guides.iter().flatten().map(|end| end.1));
         let entries = drawn.map(|(index, series)| (&series.label, Pen::of_series(index)));
         let guide_entries = labels.into_iter().zip((0..).map(Pen::of_guide));
         let legend = legend(entries.chain(guide_entries));
-        Self { chart, x, y: Axis::upward(&ys, chart.linear_y), guides, legend }
+        Self { chart, x, y: Axis::upward(&ys), guides, legend }
     }
 
     fn draw(&self, area: &Area<'_>) -> Drawn {

@@ -8,12 +8,12 @@ use self::series::Series;
 
 /// Curves over a logarithmic x axis, in colours that can be read on a light and on a dark page.
 ///
-/// On a logarithmic y axis, whatever is 0 or far below the rest is drawn on a floor marked `≤`.
+/// Whatever is 0 or far below the rest is drawn on a floor marked `≤`. With no value above 0, the y
+/// axis is linear.
 #[derive(Clone, Debug)]
 pub struct Chart {
     title: String,
     captions: [String; 2],
-    linear_y: bool,
     series: Vec<Series>,
     /// A label, and the power of x.
     guides: Vec<(String, f64)>,
@@ -23,19 +23,13 @@ impl Chart {
     /// An empty log-log chart, with the captions of its axes.
     pub fn new(x: impl Into<String>, y: impl Into<String>) -> Self {
         let captions = [x.into(), y.into()];
-        Self { title: String::new(), captions, linear_y: false, series: Vec::new(), guides: Vec::new() }
+        Self { title: String::new(), captions, series: Vec::new(), guides: Vec::new() }
     }
 
     /// Puts a title above it.
     #[must_use]
     pub fn title(self, title: impl Into<String>) -> Self {
         Self { title: title.into(), ..self }
-    }
-
-    /// Makes the y axis linear. It also is if no value is above 0.
-    #[must_use]
-    pub fn linear_y(self) -> Self {
-        Self { linear_y: true, ..self }
     }
 
     /// Adds a curve. One with no points is not drawn, but uses up its colour.
@@ -94,9 +88,8 @@ mod tests {
         for (first, second) in values.iter().flat_map(|&first| values.map(|second| (first, second))) {
             let chart = Chart::new("x", "y").guide("√x", 0.5);
             let chart = chart.line("y", [(1.0, first), (10.0, second)]).line("x", [(first, 1.0)]);
-            for svg in [chart.to_svg().unwrap(), chart.linear_y().to_svg().unwrap()] {
-                assert!(svg.len() < 20_000 && !svg.contains("NaN"), "{first} {second}");
-            }
+            let svg = chart.to_svg().unwrap();
+            assert!(svg.len() < 20_000 && !svg.contains("NaN"), "{first} {second}");
         }
     }
 }
