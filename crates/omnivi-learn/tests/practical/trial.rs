@@ -5,7 +5,7 @@ use omnivi_exact::{BestResponseOpponent, Exact, Objective};
 use omnivi_learn::{Learner, Settings, Task, learner};
 use omnivi_matrix::Simplex;
 
-pub struct Trial {
+pub(crate) struct Trial {
     pub learner: Box<dyn Learner>,
     pub rng: Rng,
     pub exact: Exact,
@@ -16,7 +16,7 @@ pub struct Trial {
 }
 
 /// Self-play on a game's own horizon and features.
-pub fn task(game: &Environment) -> Task {
+pub(crate) fn task(game: &Environment) -> Task {
     let task = Task::new(game.game().clone(), game.horizon().unwrap()).unwrap();
     match game.features() {
         Some(features) => task.with_features(features.clone()),
@@ -24,23 +24,23 @@ pub fn task(game: &Environment) -> Task {
     }
 }
 
-pub fn judge(game: &Environment) -> Exact {
+pub(crate) fn judge(game: &Environment) -> Exact {
     Exact::new(game.judge().unwrap().clone(), Objective::steps(game.horizon().unwrap())).unwrap()
 }
 
-pub fn settings(change: impl FnOnce(&mut Settings)) -> Settings {
+pub(crate) fn settings(change: impl FnOnce(&mut Settings)) -> Settings {
     let mut settings = Settings::default();
     change(&mut settings);
     settings
 }
 
 impl Trial {
-    pub fn new(game: &Environment, settings: &Settings, seed: u64) -> Self {
+    pub(crate) fn new(game: &Environment, settings: &Settings, seed: u64) -> Self {
         Self::of(game, task(game), judge(game), settings, seed)
     }
 
     /// Online, the opponent is a best response.
-    pub fn of(game: &Environment, task: Task, exact: Exact, settings: &Settings, seed: u64) -> Self {
+    pub(crate) fn of(game: &Environment, task: Task, exact: Exact, settings: &Settings, seed: u64) -> Self {
         let rival = task.side().map(Player::other).map(|player| {
             (player, Box::new(BestResponseOpponent::new(exact.clone(), player)) as Box<dyn Opponent>)
         });
@@ -50,7 +50,7 @@ impl Trial {
     }
 
     /// Plays until there have been `episodes` in all.
-    pub fn play_until(&mut self, episodes: u64) -> &mut Self {
+    pub(crate) fn play_until(&mut self, episodes: u64) -> &mut Self {
         while self.learner.experience().episodes() < episodes {
             let mut state = self.simulator.reset(&mut self.rng).unwrap();
             self.learner.begin(&state).unwrap();
@@ -76,7 +76,7 @@ impl Trial {
     }
 
     /// The exact gap of the answer; online, how far our player's guarantee is from the value.
-    pub fn gap(&self) -> f64 {
+    pub(crate) fn gap(&self) -> f64 {
         let policy = self.learner.policy().unwrap();
         let Some((player, _)) = &self.rival else { return self.exact.evaluate(&*policy).unwrap().gap() };
         let value = self.exact.solve(&Simplex::default()).unwrap().value();
