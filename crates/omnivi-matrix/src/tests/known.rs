@@ -2,7 +2,7 @@
 
 use super::{assert_near, cce, changed, matrix, nash};
 use crate::conformance::{Kind, audit_cce};
-use crate::{MatrixBuf, Selection, Simplex, TOLERANCE};
+use crate::{MatrixBuf, NashSolver, Selection, Simplex, TOLERANCE};
 
 fn oneill() -> MatrixBuf {
     matrix(&[[1.0, -1.0, -1.0, -1.0], [-1.0, -1.0, 1.0, 1.0], [-1.0, 1.0, -1.0, 1.0], [-1.0, 1.0, 1.0, -1.0]])
@@ -75,4 +75,14 @@ fn no_direction_adds_entropy() {
             assert!(rival.expect(gradient) <= answer.expect(gradient) + 1e-6, "{first:?} {second:?}");
         }
     }
+}
+
+/// Beside the huge payoff, the old support's gap of 0.1 is within the tolerance.
+#[test]
+fn a_warm_start_leaves_a_support_that_only_a_huge_payoff_makes_look_right() {
+    let game = |third: f64| matrix(&[[1.0, -1.0], [-1.0, 1.0], [third, third], [-1e9, -1e9]]);
+    let solver = &mut Simplex::new();
+    let mut answer = nash(solver, &game(-0.1));
+    solver.nash_warm(game(0.1).view(), &mut answer).unwrap();
+    assert_near(answer.row(), &[0.0, 0.0, 1.0, 0.0], 1e-6);
 }

@@ -1,6 +1,7 @@
-//! One attempt at a zero-sum game: look for a saddle point, else pivot, then check.
+//! One attempt at a zero-sum game: try the hint's support or a saddle point, else pivot, then check.
 
 mod evidence;
+mod support;
 mod tableau;
 mod warm;
 
@@ -37,6 +38,9 @@ vectorised! {
         rule: &Rule,
         answer: &mut Nash,
     ) -> bool {
+        if start == Start::Warm && W < WIDE && support::keeps::<V, W>(game, answer) {
+            return true;
+        }
         let (column, ceiling) = minimax::<V, W>(game);
         if let Some(row) = row_at_least::<V, W>(game, ceiling) {
             answer.set_saddle(*game, row, column);
