@@ -11,8 +11,8 @@ use crate::{Algorithm, Error, Learner, Preset, Result, Settings, Task};
 
 // Each baseline's setting is the best of a grid over all games together; `docs/practical.md` has it.
 const NASH_VI_CONSTANT: f64 = 0.05;
-const GREEDY_NOISE: f64 = 0.5;
-const MINIMAX_Q_NOISE: f64 = 0.5;
+const GREEDY_NOISE: f64 = 0.25;
+const MINIMAX_Q_NOISE: f64 = 0.25;
 
 /// The most numbers in all of a learner's Gram matrices: 8 GiB.
 const MAX_GRAM_NUMBERS: usize = 1 << 30;

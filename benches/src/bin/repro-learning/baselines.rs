@@ -53,16 +53,14 @@ pub(crate) fn race(report: &mut Report) -> Result {
 
 /// The learning curves of the README.
 pub(crate) fn curves(report: &mut Report) -> Result {
-    /// Where a curve that reaches 0 is drawn.
-    const FLOOR: f64 = 1e-3;
     let mut panels = Vec::new();
     for (name, title) in [(OSHI_ZUMO, "Oshi-Zumo, 10 coins"), (SOCCER, "Soccer, 10 steps")] {
         let (game, mut panel) = (Case::new(name)?, Figure::new("episodes", "exact duality gap").title(title));
         let episodes = [1_000, 2_000, 3_000, 5_000, 10_000, 20_000, 30_000, 50_000, 100_000, 200_000];
-        for algorithm in [OmniVi, EpsilonGreedy, Uniform] {
+        for algorithm in [OmniVi, NashVi, EpsilonGreedy, Uniform] {
             let case = game.with(|options| options.learner.algorithm = algorithm);
             let curve = |gaps: Vec<f64>| -> Vec<_> {
-                episodes.iter().zip(gaps).map(|(&episodes, gap)| (episodes as f64, gap.max(FLOOR))).collect()
+                episodes.iter().zip(gaps).map(|(&episodes, gap)| (episodes as f64, gap)).collect()
             };
             panel = panel
                 .band(algorithm.to_string(), over_seeds(5, |seed| case.gaps(seed, &episodes).map(curve))?);
@@ -76,7 +74,7 @@ pub(crate) fn curves(report: &mut Report) -> Result {
 pub(crate) fn grid(report: &mut Report) -> Result {
     const GRID_SEEDS: u64 = 3;
     let grids: [(Algorithm, &[f64]); 3] =
-        [(NashVi, &[0.02, 0.05, 0.2]), (EpsilonGreedy, &[0.25, 0.5, 0.75]), (MinimaxQ, &[0.25, 0.5, 0.75])];
+        [(NashVi, &[0.02, 0.05, 0.2]), (EpsilonGreedy, &[0.1, 0.25, 0.5]), (MinimaxQ, &[0.1, 0.25, 0.5])];
     let games = GAMES.iter().map(|&(name, _)| Case::new(name)).collect::<Result<Vec<_>>>()?;
     let mut table = Table::new(["Baseline", "Setting", "Episodes, geometric mean", "Games not learned"]);
     for (algorithm, values) in grids {
