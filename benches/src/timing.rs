@@ -17,6 +17,20 @@ pub fn best_of<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
     (0..runs).map(|_| timed(&mut work).1).fold(f64::INFINITY, f64::min)
 }
 
+/// The least of the seconds that each of `N` rivals reports, by its index.
+///
+/// They take turns, so that a slow spell of the machine does not fall on one alone.
+pub fn best_in_turns<const N: usize>(
+    rounds: usize,
+    mut time: impl FnMut(usize) -> Result<f64>,
+) -> Result<[f64; N]> {
+    let mut best = [f64::INFINITY; N];
+    for turn in 0..rounds * N {
+        best[turn % N] = best[turn % N].min(time(turn % N)?);
+    }
+    Ok(best)
+}
+
 /// Seconds a call, for work too short to time alone: the best of ten batches of 10 ms or more.
 pub fn per_call<T>(mut work: impl FnMut() -> T) -> f64 {
     let mut batch = |calls: u64| (0..calls).for_each(|_| drop(black_box(work())));

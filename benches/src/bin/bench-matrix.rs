@@ -11,6 +11,9 @@ use serde::{Deserialize, Serialize};
 const PAGE: &str = "matrix-games.md";
 /// Sizes, and enough games of each that the processor cannot learn their branches.
 const SIZES: [(usize, usize); 6] = [(3, 20_000), (5, 10_000), (10, 4000), (30, 400), (100, 20), (300, 3)];
+/// The rounds beside QuantEcon, and each side's runs in a round.
+const ROUNDS: usize = 4;
+const RUNS: usize = 8;
 /// Loose enough that HiGHS runs with its default tolerances.
 const HIGHS_TOLERANCE: f64 = 1e-6;
 
@@ -33,22 +36,25 @@ fn main() -> ExitCode {
 fn zero_sum(report: &mut Report) -> Result {
     let rng = &mut Rng::new(0);
     let sets = SIZES.map(|(size, count)| Games::uniform(size, count, rng));
-    let timings = in_python(&sets.each_ref().map(|games| ("QuantEcon", games, 8)))?;
-    let mut warm_rows = Vec::new();
-    for (games, theirs) in sets.iter().zip(&timings) {
-        let (name, solver) = (shape(games), &mut Simplex::new());
-        let cold = time_cold(solver, games, 30)?;
-        report.row(
-            Row::faster(format!("{name}, cold"), cold.seconds, "QuantEcon", theirs.seconds).at_least(2.0),
-        );
-        cold.agree(theirs, "QuantEcon")?;
-
-        let warm = time_warm(solver, &games.changed(1.0, 1e-3, rng), games)?;
-        warm.agree(theirs, "QuantEcon")?;
-        let row = Row::faster(format!("{name}, warm"), warm.seconds, "QuantEcon", theirs.seconds);
-        warm_rows.push(if [5, 10, 30].contains(&games.size) { row.at_least(5.0) } else { row });
+    let earlier = sets.each_ref().map(|games| games.changed(1.0, 1e-3, rng));
+    // Both sides are timed in every round, so that a slow spell of the machine does not fall on one alone.
+    let mut best = [[f64::INFINITY; 3]; SIZES.len()];
+    for _ in 0..ROUNDS {
+        let timings = in_python(&sets.each_ref().map(|games| ("QuantEcon", games, RUNS)))?;
+        for (((games, earlier), theirs), best) in sets.iter().zip(&earlier).zip(timings).zip(&mut best) {
+            let solver = &mut Simplex::new();
+            let (cold, warm) = (time_cold(solver, games, RUNS)?, time_warm(solver, earlier, games)?);
+            cold.agree(&theirs, "QuantEcon").and(warm.agree(&theirs, "QuantEcon"))?;
+            best.iter_mut().zip([cold, warm, theirs]).for_each(|(best, now)| *best = best.min(now.seconds));
+        }
     }
-    warm_rows.into_iter().for_each(|row| report.row(row));
+    for (games, [cold, _, theirs]) in sets.iter().zip(best) {
+        report.row(Row::faster(format!("{}, cold", shape(games)), cold, "QuantEcon", theirs).at_least(2.0));
+    }
+    for (games, [_, warm, theirs]) in sets.iter().zip(best) {
+        let row = Row::faster(format!("{}, warm", shape(games)), warm, "QuantEcon", theirs);
+        report.row(if [5, 10, 30].contains(&games.size) { row.at_least(5.0) } else { row });
+    }
     Ok(())
 }
 
@@ -150,7 +156,7 @@ fn time_cold(solver: &mut impl NashSolver, games: &Games, runs: usize) -> Result
 /// Solves each of `games` from the answer to its like in `earlier`.
 fn time_warm(solver: &mut Simplex, earlier: &Games, games: &Games) -> Result<Timing> {
     let mut answers = vec![Nash::new(); games.count()];
-    Timing::best(20, games.count(), |values| {
+    Timing::best(RUNS, games.count(), |values| {
         earlier.iter().zip(&mut answers).try_for_each(|(game, answer)| solver.nash(game, answer))?;
         time_each(games.iter().zip(&mut answers), values, |(game, answer)| {
             solver.nash_warm(game, answer).map(|()| answer.value())

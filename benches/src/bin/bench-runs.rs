@@ -2,28 +2,25 @@
 
 use std::process::ExitCode;
 
-use omnivi_benches::{Result, Row, timed, with_threads};
+use omnivi_benches::{Result, Row, best_in_turns, timed, with_threads};
 use omnivi_env::Rng;
 use omnivi_learn::Task;
 use omnivi_matrix::Simplex;
 use omnivi_run::{Existing, LoadedGame, Options, Setup};
 
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 8;
 
 fn main() -> ExitCode {
     omnivi_benches::run(|report| {
-        for (name, episodes) in [("oshi-zumo", 300_000), ("markov-soccer", 100_000), ("linear", 300_000)] {
+        for (name, episodes) in [("oshi-zumo", 300_000), ("markov-soccer", 30_000), ("linear", 300_000)] {
             let (game, mut options) = (LoadedGame::open(name, &Default::default())?, Options::default());
             options.learner.episodes = episodes;
-            let mut best = [f64::INFINITY; 3];
-            for _ in 0..ROUNDS {
-                for (best, way) in best.iter_mut().zip([by_hand, unmeasured, saved]) {
-                    let (outcome, time) = with_threads(1, || timed(|| way(&game, &options)))?;
-                    outcome?;
-                    *best = best.min(time);
-                }
-            }
-            let ([by_hand, unmeasured, saved], case) = (best, format!("{name}, {episodes:e} episodes"));
+            let [by_hand, unmeasured, saved] = best_in_turns(ROUNDS, |way| {
+                let way = [by_hand, unmeasured, saved][way];
+                let (outcome, time) = with_threads(1, || timed(|| way(&game, &options)))?;
+                outcome.map(|()| time)
+            })?;
+            let case = format!("{name}, {episodes:e} episodes");
             let bare = "the learner in a bare loop";
             report
                 .row(Row::cost(format!("{case}: the driver's loop"), unmeasured, bare, by_hand).at_most(1.1));

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use omnivi_benches::{
-    Report, Result, Row, Table, bytes, figure, peak_memory, peer, seconds, timed, with_threads,
+    Report, Result, Row, Table, best_in_turns, bytes, figure, peak_memory, peer, seconds, timed, with_threads,
 };
 use omnivi_env::{Model, builtin};
 use omnivi_exact::{Exact, Objective, Solution};
@@ -64,15 +64,13 @@ fn against_openspiel(report: &mut Report) -> Result {
 
 fn scaling(report: &mut Report) -> Result {
     let (large, soccer) = (model(OSHI_ZUMO)?, model("soccer")?);
-    let on = |threads| fastest(threads, 10, || solve(large.clone(), Objective::total()));
-    report.row(
-        Row::faster(format!("solve `{OSHI_ZUMO}` on 2 threads"), on(2)?, "1 thread", on(1)?).at_least(1.7),
-    );
+    let [one, two] =
+        best_in_turns(15, |turn| fastest(1 + turn, 2, || solve(large.clone(), Objective::total())))?;
+    report.row(Row::faster(format!("solve `{OSHI_ZUMO}` on 2 threads"), two, "1 thread", one).at_least(1.7));
 
-    let at = |discount| fastest(1, 20, || solve(soccer.clone(), Objective::discounted(discount)));
-    report.row(
-        Row::cost("solve `soccer` at discount 0.999", at(0.999)?, "discount 0.9", at(0.9)?).at_most(5.0),
-    );
+    let at = |turn: usize| fastest(1, 2, || solve(soccer.clone(), Objective::discounted([0.9, 0.999][turn])));
+    let [far, near] = best_in_turns(15, at)?;
+    report.row(Row::cost("solve `soccer` at discount 0.999", near, "discount 0.9", far).at_most(5.0));
     report.write_rows(PAGE, "scaling")
 }
 
