@@ -184,6 +184,6 @@ impl Rules for Soccer {
             format!("{edge}{}{edge}\n", (0..self.width).map(|column| mark([row, column])).collect::<String>())
         };
         (0..self.height).map(line).collect::<String>()
-            + "player 1 is a, and scores on the right; a capital has the ball"
+            + "player 1 (a) scores on the right\na capital has the ball"
     }
 }
