@@ -9,7 +9,7 @@
 
 use super::{WIDE, strips};
 use crate::Matrix;
-use crate::simd::{Block, Lanes, flat, room_for, scratch, winner};
+use crate::simd::{Block, Lanes, flat, flat_mut, room_for, scratch, winner};
 use crate::simplex::{Rule, Simplex};
 
 pub(super) struct Tableau<'a, V, const W: usize> {
@@ -25,6 +25,17 @@ pub(super) struct Tableau<'a, V, const W: usize> {
     numbers: &'a mut [f64],
     /// How much each column is worth entering, tagged with its index and reduced to one block.
     scores: V,
+}
+
+/// What a pivot is for, which decides what it keeps up.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Phase {
+    /// The hint chooses the next column, so no edge is measured.
+    Forced,
+    /// The spare row chooses the next column.
+    Dual,
+    /// The steepest edge is the next column.
+    Primal,
 }
 
 impl<'a, V: Lanes, const W: usize> Tableau<'a, V, W> {
@@ -83,7 +94,7 @@ impl<'a, V: Lanes, const W: usize> Tableau<'a, V, W> {
         for _ in 0..20 + 10 * (self.m + self.n) {
             let Some(column) = winner(self.scores.greatest(), room_for(self.n)) else { return };
             let Some(row) = self.leaving(column).filter(|_| column < self.n) else { return };
-            self.pivot(row, column, false);
+            self.pivot(row, column, Phase::Primal);
         }
     }
 
@@ -102,16 +113,17 @@ impl<'a, V: Lanes, const W: usize> Tableau<'a, V, W> {
         winner(f64::from_bits(best.cast_unsigned()), room)
     }
 
-    /// Exchanges the variables of `row` and `column`, in the spare row too if asked.
+    /// Exchanges the variables of `row` and `column`.
     #[inline(always)]
-    pub(super) fn pivot(&mut self, row: usize, column: usize, spare: bool) {
+    pub(super) fn pivot(&mut self, row: usize, column: usize, phase: Phase) {
         let (m, one) = (self.m, V::splat(1.0));
-        let height = m + 1 + usize::from(spare);
+        let height = m + 1 + usize::from(phase == Phase::Dual);
         let inverse = V::splat(1.0 / self.at(row, column));
         if W == WIDE {
-            let rows = &self.cells[column / (8 * W) * (m + 2)..][..height];
+            // Clearing the column here leaves the registers that its masks would take.
+            let rows = &mut self.cells[column / (8 * W) * (m + 2)..][..height];
             for (factor, row) in self.numbers.iter_mut().zip(rows) {
-                *factor = flat(row)[column % (8 * W)];
+                *factor = std::mem::take(&mut flat_mut(row)[column % (8 * W)]);
             }
         }
         self.scores = V::zero();
@@ -127,8 +139,12 @@ impl<'a, V: Lanes, const W: usize> Tableau<'a, V, W> {
             for (out, &factor) in rows.iter_mut().zip(&self.numbers[..height]).rev() {
                 let factor = V::splat(if W == WIDE { factor } else { flat(out)[column % (8 * W)] });
                 for w in 0..W {
-                    let entry = V::select(here[w], V::zero(), V::load(&out[w])).sub_mul(factor, pivots[w]);
-                    lengths[w] = entry.mul_add(entry, lengths[w]);
+                    let entry = V::load(&out[w]);
+                    let entry = if W == WIDE { entry } else { V::select(here[w], V::zero(), entry) };
+                    let entry = entry.sub_mul(factor, pivots[w]);
+                    if phase == Phase::Primal {
+                        lengths[w] = entry.mul_add(entry, lengths[w]);
+                    }
                     out[w] = entry.block();
                 }
             }

@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable;
 
 use super::strips;
-use super::tableau::Tableau;
+use super::tableau::{Phase, Tableau};
 use crate::simd::{Lanes, room_for, winner};
 use crate::simplex::LEAST_FORCED_PIVOT;
 use crate::{Matrix, Nash};
@@ -39,7 +39,7 @@ impl<V: Lanes, const W: usize> Tableau<'_, V, W> {
                     best = best.max(select_unpredictable((variable >= self.n) & (p > 0.0), size, 0));
                 }
                 if f64::from_bits(best) > LEAST_FORCED_PIVOT {
-                    self.pivot((best & room) as usize, column, false);
+                    self.pivot((best & room) as usize, column, Phase::Forced);
                 }
             }
         }
@@ -69,7 +69,7 @@ impl<V: Lanes, const W: usize> Tableau<'_, V, W> {
                 best = best.max(V::select(V::first(n, block), rate, V::zero()).tag(room_for(n), 8 * block));
             }
             let Some(column) = winner(best.greatest(), room_for(n)) else { return };
-            self.pivot(worst.0, column, true);
+            self.pivot(worst.0, column, Phase::Dual);
         }
     }
 }
