@@ -90,8 +90,25 @@ impl WithSimd for AddOuter<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        // Last row first: a product that came just before has left the last rows in the cache.
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        // Both ways take the last rows first: a product that came just before has left them in the cache.
+        if S::F64_LANES >= 8 {
+            return self.aligned_rows(simd);
+        }
+        let size = self.vector.len();
+        for first in (size - size % 4..size).rev() {
+            self.rows::<S, 1>(simd, first);
+        }
+        for first in (0..size / 4).rev() {
+            self.rows::<S, 4>(simd, 4 * first);
+        }
+    }
+}
+
+impl AddOuter<'_> {
+    /// For vectors as wide as a cache line, and cheap masked stores.
+    #[inline(always)]
+    fn aligned_rows<S: Simd>(self, simd: S) {
         for (i, &x) in self.vector.iter().enumerate().rev() {
             let factor = simd.splat_f64s(self.factor * x);
             // A store that straddles two cache lines costs double. Where a row is cut changes no result.
@@ -107,6 +124,29 @@ impl WithSimd for AddOuter<'_> {
                 let sum =
                     simd.mul_add_e_f64s(factor, simd.partial_load_f64s(x), simd.partial_load_f64s(part));
                 simd.partial_store_f64s(part, sum);
+            }
+        }
+    }
+
+    /// Adds to `N` stored rows, which share each load of the vector.
+    #[inline(always)]
+    fn rows<S: Simd, const N: usize>(&mut self, simd: S, first: usize) {
+        let shared = first - first % S::F64_LANES;
+        let x = S::as_simd_f64s(&self.vector[..shared]).0;
+        let mut rest = &mut self.matrix[triangle(first)..];
+        let mut rows: [&mut [S::f64s]; N] = std::array::from_fn(|_| Default::default());
+        let mut factors = [simd.splat_f64s(0.0); N];
+        for n in 0..N {
+            let (row, factor) = (rest.split_at_mut(first + n + 1), self.factor * self.vector[first + n]);
+            let (body, end) = row.0.split_at_mut(shared);
+            // Masked stores are slow without AVX-512, so the ragged end goes one number at a time.
+            end.iter_mut().zip(&self.vector[shared..]).for_each(|(entry, x)| *entry += factor * x);
+            (rows[n], factors[n]) = (&mut S::as_mut_simd_f64s(body).0[..x.len()], simd.splat_f64s(factor));
+            rest = row.1;
+        }
+        for (j, &x) in x.iter().enumerate().rev() {
+            for n in 0..N {
+                rows[n][j] = simd.mul_add_e_f64s(factors[n], x, rows[n][j]);
             }
         }
     }
