@@ -1,5 +1,7 @@
 //! Sharing work between threads so that no result depends on their number.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rayon::prelude::*;
 
 use crate::Result;
@@ -28,6 +30,19 @@ pub(crate) fn map_tasks<T: Sync, S, R: Send>(
         let mut scratch = scratch();
         return tasks.iter().map(|task| work(&mut scratch, task)).collect();
     }
-    let results: Vec<_> = tasks.par_iter().map_init(scratch, work).collect();
-    results.into_iter().collect()
+    // Threads take one task at a time. Rayon's own runs of tasks would leave one idle at the end.
+    let taken = AtomicUsize::new(0);
+    let take_turns = |_| {
+        let (mut memory, mut done) = (None, Vec::new());
+        while done.last().is_none_or(|(_, result): &(usize, Result<R>)| result.is_ok()) {
+            let index = taken.fetch_add(1, Ordering::Relaxed);
+            let Some(task) = tasks.get(index) else { break };
+            done.push((index, work(memory.get_or_insert_with(&scratch), task)));
+        }
+        done
+    };
+    let threads = rayon::current_num_threads().min(tasks.len());
+    let mut results: Vec<_> = (0..threads).into_par_iter().flat_map_iter(take_turns).collect();
+    results.sort_by_key(|&(index, _)| index);
+    results.into_iter().map(|(_, result)| result).collect()
 }
