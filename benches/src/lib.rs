@@ -35,7 +35,7 @@ pub use report::{Report, run};
 pub use row::Row;
 pub use statistics::{log_log_slope, median, over_seeds, quantile};
 pub use table::{Table, bytes, figure, seconds};
-pub use timing::{best_in_turns, best_of, per_call, timed, with_threads};
+pub use timing::{best_of, median_round, per_call, timed, with_threads};
 
 /// Any failure of an experiment.
 pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;

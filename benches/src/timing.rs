@@ -17,18 +17,16 @@ pub fn best_of<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
     (0..runs).map(|_| timed(&mut work).1).fold(f64::INFINITY, f64::min)
 }
 
-/// The least of the seconds that each of `N` rivals reports, by its index.
+/// The round whose ratio is the median. Each times two rivals, one just after the other.
 ///
-/// They take turns, so that a slow spell of the machine does not fall on one alone.
-pub fn best_in_turns<const N: usize>(
+/// Two best times may come from different spells of the machine, which a close race cannot bear.
+pub fn median_round<T>(
     rounds: usize,
-    mut time: impl FnMut(usize) -> Result<f64>,
-) -> Result<[f64; N]> {
-    let mut best = [f64::INFINITY; N];
-    for turn in 0..rounds * N {
-        best[turn % N] = best[turn % N].min(time(turn % N)?);
-    }
-    Ok(best)
+    round: impl FnMut(usize) -> Result<(f64, f64, T)>,
+) -> Result<(f64, f64, T)> {
+    let mut all = (0..rounds).map(round).collect::<Result<Vec<_>>>()?;
+    all.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
+    Ok(all.swap_remove(rounds / 2))
 }
 
 /// Seconds a call, for work too short to time alone: the best of ten batches of 10 ms or more.

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use omnivi_benches::{Result, Row, best_of, peer, per_call};
+use omnivi_benches::{Result, Row, best_of, median_round, peer, per_call};
 use omnivi_env::Rng;
 use omnivi_linalg::Gram;
 use serde::Deserialize;
@@ -23,10 +23,13 @@ fn main() -> ExitCode {
         ];
         for (part, case, ours) in parts {
             if report.wants(part) {
-                let theirs: Vec<Fastest> =
-                    peer("linalg.py", &json!({"part": part, "sizes": SIZES, "vectors": VECTORS}))?;
-                for (d, Fastest(way, time)) in SIZES.into_iter().zip(theirs) {
-                    report.row(Row::faster(format!("{case}, d = {d}"), ours(d)?, way, time).at_least(1.0));
+                for d in SIZES {
+                    let request = json!({"part": part, "sizes": [d], "vectors": VECTORS});
+                    let (ours, theirs, way) = median_round(5, |_| {
+                        let [Fastest(way, theirs)] = peer("linalg.py", &request)?;
+                        Ok((ours(d)?, theirs, way))
+                    })?;
+                    report.row(Row::faster(format!("{case}, d = {d}"), ours, way, theirs).at_least(1.0));
                 }
                 report.write_rows("linear-algebra.md", part)?;
             }

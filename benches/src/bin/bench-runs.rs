@@ -2,29 +2,32 @@
 
 use std::process::ExitCode;
 
-use omnivi_benches::{Result, Row, best_in_turns, timed, with_threads};
+use omnivi_benches::{Result, Row, median_round, timed, with_threads};
 use omnivi_env::Rng;
 use omnivi_learn::Task;
 use omnivi_matrix::Simplex;
 use omnivi_run::{Existing, LoadedGame, Options, Setup};
 
-const ROUNDS: usize = 8;
+const ROUNDS: usize = 5;
+
+type Way = fn(&LoadedGame, &Options) -> Result;
 
 fn main() -> ExitCode {
     omnivi_benches::run(|report| {
         for (name, episodes) in [("oshi-zumo", 300_000), ("markov-soccer", 30_000), ("linear", 300_000)] {
             let (game, mut options) = (LoadedGame::open(name, &Default::default())?, Options::default());
             options.learner.episodes = episodes;
-            let [by_hand, unmeasured, saved] = best_in_turns(ROUNDS, |way| {
-                let way = [by_hand, unmeasured, saved][way];
+            let time = |way: Way| -> Result<f64> {
                 let (outcome, time) = with_threads(1, || timed(|| way(&game, &options)))?;
                 outcome.map(|()| time)
-            })?;
-            let case = format!("{name}, {episodes:e} episodes");
-            let bare = "the learner in a bare loop";
-            report
-                .row(Row::cost(format!("{case}: the driver's loop"), unmeasured, bare, by_hand).at_most(1.1));
-            report.row(Row::cost(format!("{case}: with all of `--out`"), saved, bare, by_hand).at_most(2.0));
+            };
+            for (part, way, most) in
+                [("the driver's loop", unmeasured as Way, 1.1), ("with all of `--out`", saved, 2.0)]
+            {
+                let (ours, bare, ()) = median_round(ROUNDS, |_| Ok((time(way)?, time(by_hand)?, ())))?;
+                let case = format!("{name}, {episodes:e} episodes: {part}");
+                report.row(Row::cost(case, ours, "the learner in a bare loop", bare).at_most(most));
+            }
         }
         report.write_rows("runs.md", "overhead")
     })

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use omnivi_benches::{
-    Report, Result, Row, Table, best_in_turns, bytes, figure, peak_memory, peer, seconds, timed, with_threads,
+    Report, Result, Row, Table, bytes, figure, median_round, peak_memory, peer, seconds, timed, with_threads,
 };
 use omnivi_env::{Model, builtin};
 use omnivi_exact::{Exact, Objective, Solution};
@@ -64,12 +64,12 @@ fn against_openspiel(report: &mut Report) -> Result {
 
 fn scaling(report: &mut Report) -> Result {
     let (large, soccer) = (model(OSHI_ZUMO)?, model("soccer")?);
-    let [one, two] =
-        best_in_turns(15, |turn| fastest(1 + turn, 2, || solve(large.clone(), Objective::total())))?;
+    let on = |threads| fastest(threads, 2, || solve(large.clone(), Objective::total()));
+    let (one, two, ()) = median_round(21, |_| Ok((on(1)?, on(2)?, ())))?;
     report.row(Row::faster(format!("solve `{OSHI_ZUMO}` on 2 threads"), two, "1 thread", one).at_least(1.7));
 
-    let at = |turn: usize| fastest(1, 2, || solve(soccer.clone(), Objective::discounted([0.9, 0.999][turn])));
-    let [far, near] = best_in_turns(15, at)?;
+    let at = |discount| fastest(1, 2, || solve(soccer.clone(), Objective::discounted(discount)));
+    let (far, near, ()) = median_round(21, |_| Ok((at(0.9)?, at(0.999)?, ())))?;
     report.row(Row::cost("solve `soccer` at discount 0.999", near, "discount 0.9", far).at_most(5.0));
     report.write_rows(PAGE, "scaling")
 }
