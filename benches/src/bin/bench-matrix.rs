@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use omnivi_benches::matrices::{Games, highs};
-use omnivi_benches::{Report, Result, Row, bytes, peak_memory, peer, timed};
+use omnivi_benches::{Report, Result, Row, bytes, median_round, peak_memory, peer, timed};
 use omnivi_env::Rng;
 use omnivi_matrix::{Cce, CceSolver, Nash, NashSolver, Selection, Simplex};
 use serde::{Deserialize, Serialize};
@@ -12,8 +12,8 @@ const PAGE: &str = "matrix-games.md";
 /// Sizes, and enough games of each that the processor cannot learn their branches.
 const SIZES: [(usize, usize); 6] = [(3, 20_000), (5, 10_000), (10, 4000), (30, 400), (100, 20), (300, 3)];
 /// The rounds beside QuantEcon, and each side's runs in a round.
-const ROUNDS: usize = 4;
-const RUNS: usize = 8;
+const ROUNDS: usize = 3;
+const RUNS: usize = 6;
 /// Loose enough that HiGHS runs with its default tolerances.
 const HIGHS_TOLERANCE: f64 = 1e-6;
 
@@ -36,25 +36,25 @@ fn main() -> ExitCode {
 fn zero_sum(report: &mut Report) -> Result {
     let rng = &mut Rng::new(0);
     let sets = SIZES.map(|(size, count)| Games::uniform(size, count, rng));
-    let earlier = sets.each_ref().map(|games| games.changed(1.0, 1e-3, rng));
-    // Both sides are timed in every round, so that a slow spell of the machine does not fall on one alone.
-    let mut best = [[f64::INFINITY; 3]; SIZES.len()];
-    for _ in 0..ROUNDS {
-        let timings = in_python(&sets.each_ref().map(|games| ("QuantEcon", games, RUNS)))?;
-        for (((games, earlier), theirs), best) in sets.iter().zip(&earlier).zip(timings).zip(&mut best) {
-            let solver = &mut Simplex::new();
-            let (cold, warm) = (time_cold(solver, games, RUNS)?, time_warm(solver, earlier, games)?);
-            cold.agree(&theirs, "QuantEcon").and(warm.agree(&theirs, "QuantEcon"))?;
-            best.iter_mut().zip([cold, warm, theirs]).for_each(|(best, now)| *best = best.min(now.seconds));
+    let mut warm_rows = Vec::new();
+    for games in &sets {
+        let (name, earlier, mut solver) = (shape(games), games.changed(1.0, 1e-3, rng), Simplex::new());
+        let mut rounds = Vec::new();
+        for _ in 0..ROUNDS {
+            let theirs = in_python(&[("QuantEcon", games, RUNS)])?.remove(0);
+            let ours = [time_cold(&mut solver, games, RUNS)?, time_warm(&mut solver, &earlier, games)?];
+            ours.iter().try_for_each(|ours| ours.agree(&theirs, "QuantEcon"))?;
+            rounds.push((ours.map(|ours| ours.seconds), theirs.seconds));
         }
+        let row = |start: &str, which: usize| -> Result<Row> {
+            let (ours, theirs, ()) = median_round(ROUNDS, |at| Ok((rounds[at].0[which], rounds[at].1, ())))?;
+            Ok(Row::faster(format!("{name}, {start}"), ours, "QuantEcon", theirs))
+        };
+        report.row(row("cold", 0)?.at_least(2.0));
+        let warm = row("warm", 1)?;
+        warm_rows.push(if [5, 10, 30].contains(&games.size) { warm.at_least(5.0) } else { warm });
     }
-    for (games, [cold, _, theirs]) in sets.iter().zip(best) {
-        report.row(Row::faster(format!("{}, cold", shape(games)), cold, "QuantEcon", theirs).at_least(2.0));
-    }
-    for (games, [_, warm, theirs]) in sets.iter().zip(best) {
-        let row = Row::faster(format!("{}, warm", shape(games)), warm, "QuantEcon", theirs);
-        report.row(if [5, 10, 30].contains(&games.size) { row.at_least(5.0) } else { row });
-    }
+    warm_rows.into_iter().for_each(|row| report.row(row));
     Ok(())
 }
 
