@@ -3,7 +3,7 @@
 //! The strategies that make each other's actions equally good come from one small elimination, with
 //! no search for pivots. Its errors show in the gap, and the tableau then takes over.
 
-use super::evidence;
+use super::{evidence, warm};
 use crate::simd::Lanes;
 use crate::simplex::LEAST_RANGE;
 use crate::{Matrix, Nash};
@@ -20,7 +20,7 @@ const ACCEPTED: f64 = 5e-14;
 #[inline(always)]
 pub(super) fn keeps<V: Lanes, const W: usize>(game: &Matrix<'_>, answer: &mut Nash) -> bool {
     let (m, n) = (game.rows(), game.columns());
-    if (answer.row.len(), answer.column.len()) != (m, n) || m.max(n) > ACTIONS || game.range() < LEAST_RANGE {
+    if !warm::fits(game, answer) || m.max(n) > ACTIONS || game.range() < LEAST_RANGE {
         return false;
     }
     let (rows, columns) = (played::<V>(&answer.row), played::<V>(&answer.column));
@@ -46,7 +46,7 @@ pub(super) fn keeps<V: Lanes, const W: usize>(game: &Matrix<'_>, answer: &mut Na
 fn played<V: Lanes>(strategy: &[f64]) -> u32 {
     let mut bits = 0;
     for (block, chunk) in strategy.chunks(8).enumerate() {
-        bits |= u32::from(V::bits(V::read(chunk, 0.0).at_least(V::splat(f64::MIN_POSITIVE)))) << (8 * block);
+        bits |= u32::from(warm::played_lanes::<V>(chunk)) << (8 * block);
     }
     bits
 }

@@ -14,8 +14,19 @@ pub(super) fn corner(game: &Matrix<'_>, hint: &Nash) -> Option<(usize, usize)> {
     let last = |strategy: &[f64]| {
         strategy.iter().enumerate().fold(0, |last, (index, &p)| select_unpredictable(p > 0.0, index, last))
     };
-    (hint.row.len() == game.rows() && hint.column.len() == game.columns())
-        .then(|| (last(&hint.row), last(&hint.column)))
+    fits(game, hint).then(|| (last(&hint.row), last(&hint.column)))
+}
+
+/// Whether `hint` has a probability for each action of the game.
+#[inline(always)]
+pub(super) fn fits(game: &Matrix<'_>, hint: &Nash) -> bool {
+    hint.row.len() == game.rows() && hint.column.len() == game.columns()
+}
+
+/// One bit for each action that has some probability, in a block of up to eight.
+#[inline(always)]
+pub(super) fn played_lanes<V: Lanes>(block: &[f64]) -> u8 {
+    V::bits(V::read(block, 0.0).at_least(V::splat(f64::MIN_POSITIVE)))
 }
 
 impl<V: Lanes, const W: usize> Tableau<'_, V, W> {
@@ -24,7 +35,7 @@ impl<V: Lanes, const W: usize> Tableau<'_, V, W> {
     pub(super) fn enter_support(&mut self, hint: &Nash) {
         let room = room_for(self.m);
         for (block, played) in hint.column.chunks(8).enumerate() {
-            let mut lanes = V::bits(V::read(played, 0.0).at_least(V::splat(f64::MIN_POSITIVE)));
+            let mut lanes = played_lanes::<V>(played);
             while lanes != 0 {
                 let column = 8 * block + lanes.trailing_zeros() as usize;
                 lanes &= lanes - 1;
