@@ -56,14 +56,12 @@ def per_call(work: Callable[[], object]) -> float:
     return best_of(10, lambda: [work() for _ in range(calls)]) / calls
 
 
-def fastest(request: dict[str, Any]) -> list[tuple[str, float]]:
-    """For each size, the name and the time of the fastest way."""
-    answer = []
-    for d in request["sizes"]:
-        vectors = np.random.default_rng(0).uniform(-1, 1, (request["vectors"], d)) / np.sqrt(d)
-        ways = {"update": update, "bonuses": bonuses}[request["part"]](vectors)
-        answer.append(min(((name, per_call(way)) for name, way in ways.items()), key=lambda way: way[1]))
-    return answer
+def fastest(request: dict[str, Any]) -> tuple[str, float]:
+    """The name and the time of the fastest way."""
+    d = request["size"]
+    vectors = np.random.default_rng(0).uniform(-1, 1, (request["vectors"], d)) / np.sqrt(d)
+    ways = {"update": update, "bonuses": bonuses}[request["part"]](vectors)
+    return min(((name, per_call(way)) for name, way in ways.items()), key=lambda way: way[1])
 
 
 if __name__ == "__main__":

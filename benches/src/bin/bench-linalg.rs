@@ -24,9 +24,9 @@ fn main() -> ExitCode {
         for (part, case, ours) in parts {
             if report.wants(part) {
                 for d in SIZES {
-                    let request = json!({"part": part, "sizes": [d], "vectors": VECTORS});
+                    let request = json!({"part": part, "size": d, "vectors": VECTORS});
                     let (ours, theirs, way) = median_round(5, |_| {
-                        let [Fastest(way, theirs)] = peer("linalg.py", &request)?;
+                        let Fastest(way, theirs) = peer("linalg.py", &request)?;
                         Ok((ours(d)?, theirs, way))
                     })?;
                     report.row(Row::faster(format!("{case}, d = {d}"), ours, way, theirs).at_least(1.0));
